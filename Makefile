@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-2.0
+
+VERSION := 0.1.0
+KDIR ?= /lib/modules/$(shell uname -r)/build
+PKG_CONFIG ?= pkg-config
+CFLAGS ?= -O2 -g
+
+LIBRARIES := libnl-3.0 libpcap jansson expat gmp zlib
+# Their headers count as the system's, so that our warnings stay ours.
+LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null))
+LIBRARY_LIBS = $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lm
+
+SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -D_GNU_SOURCE \
+	-D_FILE_OFFSET_BITS=64 -DRESEQ_VERSION='"$(VERSION)"' \
+	-iquote userspace -iquote userspace/host -iquote sch_reseq -Isch_reseq/uapi $(LIBRARY_CFLAGS)
+COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+
+# All but main(): the command, the plugin and the tests each link what they need of it.
+LIB_SOURCES := $(wildcard sch_reseq/core/*.c userspace/cmd_*.c userspace/*/*.c)
+PLUGIN_SOURCES := $(wildcard tc-plugin/*.c)
+
+.PHONY: all tools module deps lint format clean help
+.DELETE_ON_ERROR:
+
+all: tools module ## The tools, and the module for the kernel in KDIR
+
+tools: build/reseq build/tc/q_reseq.so ## build/reseq and build/tc/q_reseq.so
+
+module: ## sch_reseq.ko
+	@test -d "$(KDIR)" || { echo "No kernel headers in $(KDIR): install them," \
+		"set KDIR, or run 'make tools' to leave the module out" >&2; exit 1; }
+	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" modules
+
+build/obj/%.o: %.c | build/libraries-found
+	@mkdir -p $(@D)
+	$(COMPILE) -fPIC -fvisibility=hidden -c $< -o $@
+
+build/libraries-found:
+	@$(PKG_CONFIG) --print-errors --exists $(LIBRARIES) || \
+		{ echo "Libraries are missing: run 'make deps'" >&2; exit 1; }
+	@mkdir -p $(@D) && touch $@
+
+build/libreseq.a: $(LIB_SOURCES:%.c=build/obj/%.o)
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+build/reseq: build/obj/userspace/main.o build/libreseq.a
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBRARY_LIBS) -o $@
+
+build/tc/q_reseq.so: $(PLUGIN_SOURCES:%.c=build/obj/%.o) build/libreseq.a
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared $^ -o $@
+
+deps: ## Install the packages that building and testing need
+	@scripts/deps.sh
+
+lint: ## Run the linters and the type checks
+	@scripts/lint.sh $(SOURCE_FLAGS) -iquote selftests
+
+format: ## Lay the C files out as lint wants them
+	git ls-files -co --exclude-standard '*.[ch]' | xargs clang-format -i
+
+clean: ## Remove what was built
+	rm -rf build Module.symvers modules.order sch_reseq.ko sch_reseq.mod* sch_reseq.o .*.cmd .*.o
+	find sch_reseq \( -name '*.o' -o -name '.*.cmd' -o -name '.*.d' \) -delete
+
+help: ## This list
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' \
+		$(filter-out %.d,$(MAKEFILE_LIST))
+
+include selftests/build.mk
+-include $(shell find build -name '*.d' -not -path 'build/module/*' 2>/dev/null)

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-2.0
+# The top Makefile's rules for tests, fuzzers and benchmarks.
+
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+FUZZ_CC ?= clang
+TEST_LIB_SOURCES := $(wildcard selftests/lib/*.c)
+UNIT_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/unit/*_test.c))
+TEST_TOOLS := $(patsubst %.c,build/%,$(wildcard selftests/tools/*.c))
+FUZZERS := $(patsubst %.c,build/%,$(wildcard selftests/fuzz/*_fuzz.c))
+
+.PHONY: selftests fuzzers
+.SECONDARY:
+
+selftests: tools $(UNIT_TESTS) $(TEST_TOOLS)
+
+fuzzers: $(FUZZERS)
+
+build/obj/selftests/%.o build/sanitized/selftests/%.o build/fuzzed/selftests/%.o: \
+	SOURCE_FLAGS += -iquote selftests
+
+build/sanitized/%.o: %.c | build/libraries-found
+	@mkdir -p $(@D)
+	$(COMPILE) -O1 $(SANITIZE) -c $< -o $@
+
+build/fuzzed/%.o: CC := $(FUZZ_CC)
+build/fuzzed/%.o: %.c | build/libraries-found
+	@mkdir -p $(@D)
+	$(COMPILE) -O1 $(SANITIZE) -fsanitize=fuzzer-no-link -c $< -o $@
+
+build/obj/libtest.a: $(TEST_LIB_SOURCES:%.c=build/obj/%.o)
+build/sanitized/libtest.a: $(patsubst %.c,build/sanitized/%.o,$(TEST_LIB_SOURCES) $(LIB_SOURCES))
+build/fuzzed/libtest.a: $(patsubst %.c,build/fuzzed/%.o,$(TEST_LIB_SOURCES) $(LIB_SOURCES))
+build/%/libtest.a:
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+build/selftests/unit/%: build/sanitized/selftests/unit/%.o build/sanitized/libtest.a
+	@mkdir -p $(@D)
+	$(CC) $(SANITIZE) $^ $(LIBRARY_LIBS) -o $@
+
+# Guests start these often, and each shared library slows the start.
+build/selftests/tools/%: build/obj/selftests/tools/%.o build/obj/libtest.a build/libreseq.a
+	@mkdir -p $(@D)
+	$(CC) $^ -Wl,--as-needed $(LIBRARY_LIBS) -o $@
+
+build/selftests/fuzz/%: build/fuzzed/selftests/fuzz/%.o build/fuzzed/libtest.a
+	@mkdir -p $(@D)
+	$(FUZZ_CC) $(SANITIZE) -fsanitize=fuzzer $^ $(LIBRARY_LIBS) -o $@

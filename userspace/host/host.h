@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What sch_reseq/core needs from its host, for userspace. The module has a
+ * file of the same name.
+ */
+#ifndef RESEQ_HOST_H
+#define RESEQ_HOST_H
+
+#include <string.h>
+
+#include "common/types.h"
+#include "core/packet.h"
+
+#define likely(condition)   __builtin_expect(!!(condition), 1)
+#define unlikely(condition) __builtin_expect(!!(condition), 0)
+#define noinline	    __attribute__((__noinline__))
+
+/* Embed this in whatever stands for a packet, and give the engine &packet. */
+struct reseq_host_packet {
+	struct reseq_packet packet;
+	struct reseq_note note;
+	u32 len;
+};
+
+static inline struct reseq_note *reseq_note(struct reseq_packet *packet)
+{
+	return &((struct reseq_host_packet *)packet)->note;
+}
+
+static inline u32 reseq_len(struct reseq_packet *packet)
+{
+	return ((struct reseq_host_packet *)packet)->len;
+}
+
+static inline u32 reseq_remainder(u64 dividend, u32 divisor)
+{
+	return dividend % divisor;
+}
+
+#endif

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The reseq command: find the subcommand and run it. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "commands.h"
+#include "common/cli.h"
+
+static const struct command {
+	const char *name;
+	int (*run)(int argc, char **argv);
+	const char *summary;
+} commands[] = {
+	/* plan */
+
+	/* apply, remove, stats */
+
+	/* measure, replay */
+	{ NULL, NULL, NULL },
+};
+
+static void print_help(FILE *out)
+{
+	fputs("Usage: reseq COMMAND [OPTION...]\n"
+	      "Put reordered packets back in order, within a known delay.\n\n",
+	      out);
+	for (const struct command *command = commands; command->name; command++)
+		fprintf(out, "  %-9s%s\n", command->name, command->summary);
+	fputs("\n'reseq COMMAND --help' gives the options and an example.\n", out);
+}
+
+static int dispatch(int argc, char **argv)
+{
+	if (!strcmp(argv[0], "--help") || !strcmp(argv[0], "-h") || !strcmp(argv[0], "help")) {
+		print_help(stdout);
+		return EXIT_SUCCESS;
+	}
+	if (!strcmp(argv[0], "--version")) {
+		puts("reseq " RESEQ_VERSION);
+		return EXIT_SUCCESS;
+	}
+	for (const struct command *command = commands; command->name; command++) {
+		if (!strcmp(argv[0], command->name)) {
+			cli_command = command->name;
+			return command->run(argc, argv);
+		}
+	}
+	return cli_usage_error("unknown command '%s'", argv[0]);
+}
+
+int main(int argc, char **argv)
+{
+	int status;
+
+	if (argc < 2) {
+		print_help(stderr);
+		return EXIT_USAGE;
+	}
+	status = dispatch(argc - 1, argv + 1);
+	if (fflush(stdout) || ferror(stdout))
+		return cli_fail("cannot write the output: %s", strerror(errno));
+	return status;
+}
