@@ -13,7 +13,7 @@ static const struct command {
 	int (*run)(int argc, char **argv);
 	const char *summary;
 } commands[] = {
-	/* plan */
+	{ "plan", cmd_plan, "Compute the timeout and buffer size for a path or a network" },
 
 	/* apply, remove, stats */
 

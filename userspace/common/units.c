@@ -176,6 +176,18 @@ int parse_quantity(const char *text, enum dimension dimension, const char *bare_
 	return 0;
 }
 
+double quantity_value(const struct quantity *quantity)
+{
+	double value = quantity->digits, scale = 1;
+
+	/* Powers of ten are exact up to 10^22, and their inverses never are. */
+	for (int i = abs(quantity->exponent); i; i--)
+		scale *= 10;
+	value = quantity->exponent < 0 ? value / scale : value * scale;
+	return quantity->shift < 0 ? value / BIT_ULL(-quantity->shift) :
+				     value * BIT_ULL(quantity->shift);
+}
+
 bool quantity_round_up(const struct quantity *quantity, u64 *value)
 {
 	int twos = quantity->exponent + quantity->shift, fives = quantity->exponent;

@@ -25,6 +25,9 @@ struct quantity {
 int parse_quantity(const char *text, enum dimension dimension, const char *bare_unit,
 		   struct quantity *quantity, struct error *error);
 
+/* The nearest double, or very nearly. */
+double quantity_value(const struct quantity *quantity);
+
 /* Returns false if the result does not fit. */
 bool quantity_round_up(const struct quantity *quantity, u64 *value);
 

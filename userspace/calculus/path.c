@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Times are rationals in nanoseconds, and sizes in bytes. */
+#include "calculus/path.h"
+
+#include <gmp.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+/* Declares a rational that is zero, and is freed at the end of its block. */
+#define RATIONAL(name)                                       \
+	__attribute__((cleanup(clear_rational))) mpq_t name; \
+	mpq_init(name)
+
+/* What the hops add up to. */
+struct reordering {
+	mpq_t jitter;	  /* V */
+	mpq_t rto;	  /* lambda */
+	mpq_t rbo_jitter; /* V up to the last hop that reorders */
+};
+
+static void clear_rational(mpq_t *value)
+{
+	mpq_clear(*value);
+}
+
+/* GMP's own conversions take a long, which may have 32 bits. */
+static void set_u64(mpq_t value, u64 number)
+{
+	mpq_set_ui(value, 0, 1);
+	mpz_import(mpq_numref(value), 1, 1, sizeof(number), 0, 0, &number);
+}
+
+static void set_quantity(mpq_t value, const struct quantity *quantity)
+{
+	RATIONAL(scale);
+
+	set_u64(value, quantity->digits);
+	mpz_ui_pow_ui(mpq_numref(scale), 10, abs(quantity->exponent));
+	(quantity->exponent < 0 ? mpq_div : mpq_mul)(value, value, scale);
+	(quantity->shift < 0 ? mpq_div_2exp : mpq_mul_2exp)(value, value, abs(quantity->shift));
+}
+
+static void round_up(mpq_t value)
+{
+	mpz_cdiv_q(mpq_numref(value), mpq_numref(value), mpq_denref(value));
+	mpz_set_ui(mpq_denref(value), 1);
+}
+
+/* Rounded up; U64_MAX from 2^63 on. */
+static u64 get_u64(const mpq_t value)
+{
+	u64 number = 0;
+	RATIONAL(whole);
+
+	mpq_set(whole, value);
+	round_up(whole);
+	if (mpz_sizeinbase(mpq_numref(whole), 2) > 63)
+		return U64_MAX;
+	mpz_export(&number, NULL, 1, sizeof(number), 0, 0, mpq_numref(whole));
+	return number;
+}
+
+/* [value - amount]+ */
+static void reduce(mpq_t value, const mpq_t amount)
+{
+	mpq_sub(value, value, amount);
+	if (mpq_sgn(value) < 0)
+		mpq_set_ui(value, 0, 1);
+}
+
+int quantity_compare(const struct quantity *a, const struct quantity *b)
+{
+	RATIONAL(first);
+	RATIONAL(second);
+
+	set_quantity(first, a);
+	set_quantity(second, b);
+	return mpq_cmp(first, second);
+}
+
+static void get_jitter(mpq_t jitter, const struct path_hop *hop)
+{
+	RATIONAL(least);
+
+	set_quantity(least, &hop->min_delay);
+	set_quantity(jitter, &hop->max_delay);
+	reduce(jitter, least);
+}
+
+u64 path_hop_jitter_ns(const struct path_hop *hop)
+{
+	RATIONAL(jitter);
+
+	get_jitter(jitter, hop);
+	return get_u64(jitter);
+}
+
+static void get_bytes_per_ns(mpq_t rate, const struct path_flow *flow)
+{
+	struct quantity per_ns = flow->rate;
+
+	per_ns.exponent -= 9;
+	set_quantity(rate, &per_ns);
+}
+
+/* If all packets have one size, nothing fills the rest. */
+static void keep_whole_packets(mpq_t bytes, const struct path_flow *flow)
+{
+	RATIONAL(size);
+
+	if (!flow->min_size || flow->min_size != flow->max_size)
+		return;
+	set_u64(size, flow->min_size);
+	mpq_div(bytes, bytes, size);
+	mpz_fdiv_q(mpq_numref(bytes), mpq_numref(bytes), mpq_denref(bytes));
+	mpz_set_ui(mpq_denref(bytes), 1);
+	mpq_mul(bytes, bytes, size);
+}
+
+/* alpha(window) in bytes. An empty window still holds a burst. */
+static u64 bytes_within(const struct path_flow *flow, const mpq_t window)
+{
+	RATIONAL(bytes);
+	RATIONAL(growth);
+
+	set_quantity(bytes, &flow->burst);
+	if (flow->kind == ARRIVAL_BUCKET) {
+		get_bytes_per_ns(growth, flow);
+		mpq_mul(growth, growth, window);
+		mpq_add(bytes, bytes, growth);
+		keep_whole_packets(bytes, flow);
+		return get_u64(bytes);
+	}
+	if (flow->kind == ARRIVAL_PACKETS) {
+		set_u64(bytes, flow->frames);
+		set_u64(growth, flow->max_size);
+		mpq_mul(bytes, bytes, growth);
+	}
+	keep_whole_packets(bytes, flow);
+	if (mpq_sgn(window)) {
+		set_quantity(growth, &flow->period);
+		mpq_div(growth, window, growth);
+		round_up(growth);
+		mpq_mul(bytes, bytes, growth);
+	}
+	return get_u64(bytes);
+}
+
+/* The least time between two packets at the source: alpha's pseudo-inverse at 2 Lmin. */
+static void get_spacing(mpq_t spacing, const struct path_flow *flow)
+{
+	RATIONAL(burst);
+	RATIONAL(rate);
+
+	set_u64(spacing, flow->min_size);
+	mpq_add(spacing, spacing, spacing);
+	set_quantity(burst, &flow->burst);
+	reduce(spacing, burst);
+	if (flow->kind == ARRIVAL_BUCKET) {
+		get_bytes_per_ns(rate, flow);
+		mpq_div(spacing, spacing, rate);
+	} else if ((flow->kind == ARRIVAL_STAIRCASE && mpq_sgn(spacing)) ||
+		   (flow->kind == ARRIVAL_PACKETS && flow->frames == 1)) {
+		set_quantity(spacing, &flow->period);
+	} else {
+		mpq_set_ui(spacing, 0, 1);
+	}
+}
+
+static void add_hop(struct reordering *sum, const struct path_flow *flow,
+		    const struct path_hop *hop, const char **source)
+{
+	bool given;
+
+	RATIONAL(jitter);
+	RATIONAL(spacing);
+	RATIONAL(rto);
+	RATIONAL(known_rto);
+
+	/* Theorem 5, with the curve that the jitter so far has left (Lemma 1). */
+	get_jitter(jitter, hop);
+	get_spacing(spacing, flow);
+	reduce(spacing, sum->jitter);
+	mpq_set(rto, jitter);
+	reduce(rto, spacing);
+	set_quantity(known_rto, &hop->rto);
+	given = hop->has_rto && mpq_cmp(known_rto, rto) <= 0;
+	if (given)
+		mpq_set(rto, known_rto);
+
+	mpq_add(sum->jitter, sum->jitter, jitter);
+	if (mpq_sgn(rto))
+		mpq_set(sum->rbo_jitter, sum->jitter);
+	if (mpq_sgn(sum->rto)) {
+		mpq_add(sum->rto, sum->rto, jitter);
+		*source = "Theorem 7";
+	} else {
+		mpq_set(sum->rto, rto);
+		*source = given ? "given" : "Theorem 5";
+	}
+}
+
+static int check_path(const struct path *path, struct error *error)
+{
+	const struct path_flow *flow = &path->flow;
+	struct quantity largest = { .digits = max(flow->max_size, 1) };
+
+	RATIONAL(jitter);
+	RATIONAL(rto);
+
+	if ((flow->kind == ARRIVAL_BUCKET || flow->kind == ARRIVAL_STAIRCASE) &&
+	    quantity_compare(&flow->burst, &largest) < 0)
+		return error_set(error,
+				 "the burst is below one packet; raise --burst to %lluB or more",
+				 largest.digits);
+	if (flow->kind == ARRIVAL_PACKETS && !flow->max_size)
+		return error_set(error, "the buffer is sized in bytes: add --size, as in "
+					"--size 1500 or --size 64..1500");
+	for (size_t i = 0; i < path->hop_count; i++) {
+		get_jitter(jitter, &path->hops[i]);
+		set_quantity(rto, &path->hops[i].rto);
+		if (mpq_cmp(rto, jitter) > 0)
+			return error_set(
+				error,
+				"an RTO of %s is above its jitter of %s, which cannot be; lower the RTO or raise the jitter",
+				format_time(get_u64(rto)).text, format_time(get_u64(jitter)).text);
+	}
+	return 0;
+}
+
+static int find_rbo(const struct path *path, const struct reordering *sum, struct path_plan *plan,
+		    struct error *error)
+{
+	const struct path_flow *flow = &path->flow;
+	u64 bytes = U64_MAX;
+
+	plan->rbo_source = path->hop_count > 1 ? "Corollary 2, Theorem 8" : "Theorem 6";
+	if (!mpq_sgn(sum->rto))
+		return 0;
+	if (flow->kind == ARRIVAL_NONE && !path->has_rbo)
+		return error_set(
+			error,
+			"too little to size the buffer: add --rate and --burst, --period and --size, or --rbo");
+	if (flow->kind != ARRIVAL_NONE)
+		bytes = bytes_within(flow, sum->rbo_jitter);
+	/* The overtaken packet is one of them. */
+	if (bytes != U64_MAX)
+		bytes -= flow->kind == ARRIVAL_PACKETS ? flow->max_size : flow->min_size;
+	if (path->has_rbo && path->rbo <= bytes) {
+		bytes = path->rbo;
+		plan->rbo_source = "given";
+	}
+	plan->rbo_bytes = bytes;
+	return 0;
+}
+
+/* Theorems 2, 3 and 4, and Corollary 1. */
+static void size_buffer(const struct path *path, const struct reordering *sum,
+			struct path_plan *plan)
+{
+	const struct path_flow *flow = &path->flow;
+	bool counted = flow->kind == ARRIVAL_PACKETS;
+
+	RATIONAL(window);
+
+	plan->jitter_ns = get_u64(sum->jitter);
+	plan->timeout_ns = get_u64(sum->rto);
+	plan->added_delay_ns = path->lossless ? 0 : plan->timeout_ns;
+	set_u64(window, plan->added_delay_ns);
+	mpq_add(window, window, sum->jitter);
+	plan->output_jitter_ns = get_u64(window);
+	if (flow->kind != ARRIVAL_NONE)
+		plan->output_burst_bytes = bytes_within(flow, window);
+
+	plan->buffer_bytes = path->lossless ? plan->rbo_bytes : plan->output_burst_bytes;
+	if (!flow->min_size)
+		return;
+	if (flow->min_size == flow->max_size)
+		plan->buffer_bytes -= plan->buffer_bytes % flow->min_size;
+	plan->buffer_packets = plan->buffer_bytes / flow->min_size;
+	if (counted && plan->buffer_packets) {
+		u64 packets = bytes_within(flow, path->lossless ? sum->rbo_jitter : window) /
+			      flow->max_size;
+
+		plan->buffer_packets = min(plan->buffer_packets, packets - path->lossless);
+	}
+}
+
+int plan_path(const struct path *path, struct path_plan *plan, struct error *error)
+{
+	struct reordering sum;
+	int err;
+
+	*plan = (struct path_plan){ .lossless = path->lossless, .min_size = path->flow.min_size };
+	if (check_path(path, error))
+		return -1;
+	if (path->flow.kind == ARRIVAL_NONE && !path->lossless)
+		return error_set(
+			error,
+			"too little to size the buffer: add --rate and --burst, or --period and --size; if the path loses nothing, --lossless and --rbo will do");
+
+	mpq_inits(sum.jitter, sum.rto, sum.rbo_jitter, NULL);
+	for (size_t i = 0; i < path->hop_count; i++)
+		add_hop(&sum, &path->flow, &path->hops[i], &plan->rto_source);
+	err = find_rbo(path, &sum, plan, error);
+	if (!err)
+		size_buffer(path, &sum, plan);
+	mpq_clears(sum.jitter, sum.rto, sum.rbo_jitter, NULL);
+
+	if (max(plan->output_jitter_ns, max(plan->output_burst_bytes, plan->rbo_bytes)) > INT64_MAX)
+		return error_set(error, "the result is out of range; check the units");
+	return err;
+}
