@@ -19,7 +19,7 @@ COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LIB_SOURCES := $(wildcard sch_reseq/core/*.c userspace/cmd_*.c userspace/*/*.c)
 PLUGIN_SOURCES := $(wildcard tc-plugin/*.c)
 
-.PHONY: all tools module deps lint format clean help
+.PHONY: all tools module deps lint lint-flags format clean help
 .DELETE_ON_ERROR:
 
 all: tools module ## The tools, and the module for the kernel in KDIR
@@ -55,7 +55,10 @@ deps: ## Install the packages that building and testing need
 	@scripts/deps.sh
 
 lint: ## Run the linters and the type checks
-	@scripts/lint.sh $(SOURCE_FLAGS) -iquote selftests
+	@scripts/lint.sh
+
+lint-flags:
+	@echo $(SOURCE_FLAGS) -iquote selftests
 
 format: ## Lay the C files out as lint wants them
 	git ls-files -co --exclude-standard '*.[ch]' | xargs clang-format -i

@@ -1,0 +1,315 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A function and a table row for each carrier. */
+#include "carrier.h"
+
+#define ETHERTYPE_RTAG	0xf1c1
+#define DNS_PORT	53
+#define MAX_MPLS_LABELS 16
+
+/* The first @size bytes of a UDP payload on the rule's ports, or NULL. */
+static __always_inline const u8 *udp_payload(struct reseq_frame *frame,
+					     const struct reseq_rule *rule, u32 size)
+{
+	if (!frame_enter_ip(frame) || !frame_enter_udp(frame, rule->port_min, rule->port_max))
+		return NULL;
+	return frame_read(frame, 0, size);
+}
+
+static bool read_nothing(struct reseq_frame *frame, const struct reseq_rule *rule,
+			 struct reseq_reading *reading)
+{
+	return false;
+}
+
+static bool read_rtp(struct reseq_frame *frame, const struct reseq_rule *rule,
+		     struct reseq_reading *reading)
+{
+	const u8 *rtp = udp_payload(frame, rule, 12);
+
+	/* RFC 7983 tells RTP from STUN, DTLS and ZRTP, and RFC 5761 from RTCP. */
+	if (!rtp || rtp[0] >> 6 != 2 || (rtp[1] >= 192 && rtp[1] <= 223))
+		return false;
+	/* A fourth of all DNS messages begin as RTP does. */
+	if (!rule->port_min && (frame->ports >> 16 == DNS_PORT || (u16)frame->ports == DNS_PORT))
+		return false;
+	reading->number = read_be16(rtp + 2);
+	reading->key.id = read_be32(rtp + 8);
+	return true;
+}
+
+static bool read_iperf3(struct reseq_frame *frame, const struct reseq_rule *rule,
+			struct reseq_reading *reading)
+{
+	const u8 *header = udp_payload(frame, rule, 12);
+	const u8 *low_half;
+
+	if (!header)
+		return false;
+	reading->number = read_be32(header + 8);
+	if (reading->number)
+		return true;
+	/* It counts from 1, so zero is the high half of --udp-counters-64bit. */
+	low_half = frame_read(frame, 12, 4);
+	if (low_half)
+		reading->number = read_be32(low_half);
+	return true;
+}
+
+static bool is_echo(const struct reseq_frame *frame, u8 type)
+{
+	if (frame->ipv6)
+		return frame->type == RESEQ_PROTO_ICMPV6 && (type == 128 || type == 129);
+	return frame->type == RESEQ_PROTO_ICMP && (type == 8 || type == 0);
+}
+
+static bool read_icmp(struct reseq_frame *frame, const struct reseq_rule *rule,
+		      struct reseq_reading *reading)
+{
+	const u8 *icmp = frame_enter_ip(frame) ? frame_read(frame, 0, 8) : NULL;
+
+	if (!icmp || !is_echo(frame, icmp[0]))
+		return false;
+	frame->type = icmp[0];
+	reading->number = read_be16(icmp + 6);
+	reading->key.id = read_be16(icmp + 4);
+	return true;
+}
+
+/* The R-TAG and the HSR tag are alike: 16 other bits, the number, the next EtherType. */
+static bool read_tag(struct reseq_frame *frame, u16 type, struct reseq_reading *reading)
+{
+	const u8 *tag = frame->has_macs && frame->type == type ? frame_read(frame, 0, 6) : NULL;
+
+	if (!tag)
+		return false;
+	reading->number = read_be16(tag + 2);
+	return true;
+}
+
+static bool read_rtag(struct reseq_frame *frame, const struct reseq_rule *rule,
+		      struct reseq_reading *reading)
+{
+	return read_tag(frame, ETHERTYPE_RTAG, reading);
+}
+
+static bool read_hsr(struct reseq_frame *frame, const struct reseq_rule *rule,
+		     struct reseq_reading *reading)
+{
+	return read_tag(frame, ETH_P_HSR, reading);
+}
+
+static bool read_prp(struct reseq_frame *frame, const struct reseq_rule *rule,
+		     struct reseq_reading *reading)
+{
+	u32 size = frame_left(frame);
+	const u8 *trailer = frame->has_macs && size >= 6 ? frame_read(frame, size - 6, 6) : NULL;
+
+	if (!trailer || read_be16(trailer + 4) != ETH_P_PRP ||
+	    (read_be16(trailer + 2) & 0xfff) != size)
+		return false;
+	reading->number = read_be16(trailer);
+	return true;
+}
+
+static bool read_avtp(struct reseq_frame *frame, const struct reseq_rule *rule,
+		      struct reseq_reading *reading)
+{
+	const u8 *avtp = frame->type == ETH_P_TSN ? frame_read(frame, 0, 12) : NULL;
+
+	/* A stream's subtype, a valid stream id, and version 0 */
+	if (!avtp || avtp[0] >= 0x80 || avtp[1] >> 4 != 8)
+		return false;
+	reading->number = avtp[2];
+	reading->key.id = read_number(avtp + 4, 8, false);
+	return true;
+}
+
+/* Reads the word after the bottom label, if its first nibble marks a control word. */
+static bool read_control_word(struct reseq_frame *frame, struct reseq_reading *reading)
+{
+	if (frame->type != ETH_P_MPLS_UC && frame->type != ETH_P_MPLS_MC)
+		return false;
+	for (u32 label = 0; label < MAX_MPLS_LABELS; label++) {
+		const u8 *entry = frame_read(frame, 4 * label, 8);
+
+		if (!entry)
+			return false;
+		if (entry[2] & 1) {
+			reading->number = read_be32(entry + 4);
+			reading->key.id = read_be32(entry) >> 12;
+			return !(entry[4] >> 4);
+		}
+	}
+	return false;
+}
+
+static bool read_pw(struct reseq_frame *frame, const struct reseq_rule *rule,
+		    struct reseq_reading *reading)
+{
+	if (!read_control_word(frame, reading))
+		return false;
+	/* RFC 4385: zero means that the sender does not number its packets. */
+	reading->number &= 0xffff;
+	return reading->number;
+}
+
+static bool read_detnet(struct reseq_frame *frame, const struct reseq_rule *rule,
+			struct reseq_reading *reading)
+{
+	return read_control_word(frame, reading);
+}
+
+static bool read_gre(struct reseq_frame *frame, const struct reseq_rule *rule,
+		     struct reseq_reading *reading)
+{
+	enum {
+		CHECKSUM = 0x80,
+		ROUTING = 0x40,
+		KEY = 0x20,
+		SEQUENCE = 0x10,
+		VERSION = 0x07
+	};
+	const u8 *gre = frame_enter_ip(frame) ? frame_read(frame, 0, 4) : NULL;
+	u32 at;
+
+	if (!gre || frame->type != RESEQ_PROTO_GRE || (gre[0] & (ROUTING | SEQUENCE)) != SEQUENCE ||
+	    (gre[1] & VERSION) > 1)
+		return false;
+	at = 4 + (gre[0] & CHECKSUM ? 4 : 0) + (gre[0] & KEY ? 4 : 0);
+	gre = frame_read(frame, 0, at + 4);
+	if (!gre)
+		return false;
+	reading->number = read_be32(gre + at);
+	reading->key.id = gre[0] & KEY ? read_be32(gre + at - 4) : 0;
+	/* In PPTP, version 1, the key's high half is a length. */
+	if (gre[1] & VERSION)
+		reading->key.id &= 0xffff;
+	return true;
+}
+
+static bool read_esp(struct reseq_frame *frame, const struct reseq_rule *rule,
+		     struct reseq_reading *reading)
+{
+	const u8 *esp;
+
+	if (!frame_enter_ip(frame) || (frame->type != RESEQ_PROTO_ESP &&
+				       !frame_enter_udp(frame, rule->port_min, rule->port_max)))
+		return false;
+	esp = frame_read(frame, 0, 8);
+	if (!esp)
+		return false;
+	reading->number = read_be32(esp + 4);
+	reading->key.id = read_be32(esp);
+	/* RFC 3948: IKE shares the port, behind what would be an SPI of zero. */
+	return reading->key.id;
+}
+
+static bool read_wireguard(struct reseq_frame *frame, const struct reseq_rule *rule,
+			   struct reseq_reading *reading)
+{
+	enum {
+		TRANSPORT_DATA = 4
+	};
+	const u8 *header = udp_payload(frame, rule, 16);
+
+	if (!header || read_number(header, 4, true) != TRANSPORT_DATA)
+		return false;
+	reading->number = read_number(header + 8, 8, true);
+	reading->key.id = read_number(header + 4, 4, true);
+	return true;
+}
+
+static bool read_gtpu(struct reseq_frame *frame, const struct reseq_rule *rule,
+		      struct reseq_reading *reading)
+{
+	enum {
+		GTP_V1 = 0x30,
+		SEQUENCE = 0x02,
+		USER_DATA = 0xff
+	};
+	const u8 *gtp = udp_payload(frame, rule, 12);
+
+	if (!gtp || (gtp[0] & (0xf0 | SEQUENCE)) != (GTP_V1 | SEQUENCE) || gtp[1] != USER_DATA)
+		return false;
+	reading->number = read_be16(gtp + 8);
+	reading->key.id = read_be32(gtp + 4);
+	return true;
+}
+
+static bool enter_raw_base(struct reseq_frame *frame, const struct reseq_rule *rule)
+{
+	const struct reseq_raw *raw = &rule->raw;
+
+	if (raw->base != TC_RESEQ_BASE_ETH && !frame_enter_ip(frame))
+		return false;
+	if (raw->base == TC_RESEQ_BASE_UDP)
+		return frame_enter_udp(frame, rule->port_min, rule->port_max);
+	if (!raw->any_type)
+		return frame->type == raw->type;
+	/* Taken for duplicates, address lookups would mute the link. */
+	return frame->type != (raw->base == TC_RESEQ_BASE_ETH ? ETH_P_ARP : RESEQ_PROTO_ICMPV6);
+}
+
+static bool read_raw(struct reseq_frame *frame, const struct reseq_rule *rule,
+		     struct reseq_reading *reading)
+{
+	const struct reseq_raw *raw = &rule->raw;
+	u32 size = (raw->bits + 7) / 8;
+	const u8 *field = enter_raw_base(frame, rule) ? frame_read(frame, raw->offset, size) : NULL;
+
+	if (!field)
+		return false;
+	reading->number =
+		read_number(field, size, raw->little_endian) & U64_MAX >> (64 - raw->bits);
+	field = frame_read(frame, raw->id_offset, raw->id_bytes);
+	if (!field)
+		return false;
+	reading->key.id = read_number(field, raw->id_bytes, false);
+	return true;
+}
+
+/* clang-format off */
+const struct reseq_carrier reseq_carriers[] = {
+	[RESEQ_CARRIER_NONE] = { .name = "none", .read = read_nothing },
+	[RESEQ_CARRIER_RAW] = { .name = "raw", .read = read_raw, .id_name = "id" },
+	[RESEQ_CARRIER_RTAG] = { .name = "rtag", .read = read_rtag, .bits = 16,
+	  .key_fields = RESEQ_KEY_DST_MAC | RESEQ_KEY_VLANS, .id_fields = RESEQ_KEY_DST_MAC },
+	{ .name = "rtp", .read = read_rtp, .bits = 16, .in_udp = true, .id_name = "ssrc",
+	  .key_fields = RESEQ_KEY_TUPLE | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "iperf3", .read = read_iperf3, .bits = 32, .in_udp = true, .port = 5201,
+	  .key_fields = RESEQ_KEY_TUPLE },
+	{ .name = "icmp", .read = read_icmp, .bits = 16, .id_name = "id",
+	  .key_fields = RESEQ_KEY_IPS | RESEQ_KEY_TYPE | RESEQ_KEY_ID,
+	  .id_fields = RESEQ_KEY_TYPE | RESEQ_KEY_ID },
+	{ .name = "hsr", .read = read_hsr, .bits = 16,
+	  .key_fields = RESEQ_KEY_SRC_MAC, .id_fields = RESEQ_KEY_SRC_MAC },
+	{ .name = "prp", .read = read_prp, .bits = 16,
+	  .key_fields = RESEQ_KEY_SRC_MAC, .id_fields = RESEQ_KEY_SRC_MAC },
+	{ .name = "avtp", .read = read_avtp, .bits = 8, .id_name = "stream",
+	  .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "pw", .read = read_pw, .bits = 16, .skips_zero = true, .id_name = "label",
+	  .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "detnet", .read = read_detnet, .bits = 28, .id_name = "label",
+	  .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "gre", .read = read_gre, .bits = 32, .id_name = "key",
+	  .key_fields = RESEQ_KEY_IPS | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "esp", .read = read_esp, .bits = 32, .in_udp = true, .port = 4500,
+	  .id_name = "spi",
+	  .key_fields = RESEQ_KEY_DST_IP | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "wireguard", .read = read_wireguard, .bits = 64, .in_udp = true,
+	  .id_name = "index", .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "gtpu", .read = read_gtpu, .bits = 16, .in_udp = true, .port = 2152,
+	  .id_name = "teid",
+	  .key_fields = RESEQ_KEY_DST_IP | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{}
+};
+
+/* clang-format on */
+
+int reseq_carrier_find(const char *name)
+{
+	for (int i = 0; reseq_carriers[i].name; i++)
+		if (!strcmp(name, reseq_carriers[i].name))
+			return i;
+	return -1;
+}

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The longer steps of the walk. */
+#include "frame.h"
+
+#define MAX_EXTENSION_HEADERS 8
+#define VLAN_ID_MASK	      0xfff
+
+void reseq_frame_skip_vlans(struct reseq_frame *frame)
+{
+	for (int tags = 0; tags < 2; tags++) {
+		const u8 *tag = frame_read(frame, 0, RESEQ_VLAN_TAG_LEN);
+
+		if (!tag || (frame->type != ETH_P_8021Q && frame->type != ETH_P_8021AD))
+			return;
+		frame->vlans[!!frame->vlans[0]] = read_be16(tag) & VLAN_ID_MASK;
+		frame->type = read_be16(tag + 2);
+		frame->offset += RESEQ_VLAN_TAG_LEN;
+	}
+}
+
+static bool is_extension_header(u32 protocol)
+{
+	return protocol == RESEQ_PROTO_HOP_BY_HOP || protocol == RESEQ_PROTO_ROUTING ||
+	       protocol == RESEQ_PROTO_FRAGMENT || protocol == RESEQ_PROTO_AUTH ||
+	       protocol == RESEQ_PROTO_DESTINATION;
+}
+
+static bool skip_extension_header(struct reseq_frame *frame)
+{
+	const u8 *header = frame_read(frame, 0, 4);
+	u32 len;
+
+	if (!header)
+		return false;
+	if (frame->type == RESEQ_PROTO_FRAGMENT) {
+		/* With no offset and no more to come, the packet is whole. */
+		if (read_be16(header + 2) & 0xfff9)
+			return false;
+		len = 8;
+	} else if (frame->type == RESEQ_PROTO_AUTH) {
+		len = (header[1] + 2) * 4;
+	} else {
+		len = (header[1] + 1) * 8;
+	}
+	if (len > frame_left(frame))
+		return false;
+	frame->type = header[0];
+	frame->offset += len;
+	return true;
+}
+
+bool reseq_frame_enter_ipv6(struct reseq_frame *frame)
+{
+	const u8 *ip = frame_read_to(frame, 0, RESEQ_IPV6_HEADER_LEN, frame->ip_copy);
+	u32 payload_len;
+
+	if (!ip || ip[0] >> 4 != 6)
+		return false;
+	frame->offset += RESEQ_IPV6_HEADER_LEN;
+	payload_len = read_be16(ip + 4);
+	if (payload_len > frame_left(frame))
+		return false;
+	frame->ip_header = ip;
+	frame->ipv6 = true;
+	frame->type = ip[6];
+	frame->end = frame->offset + payload_len;
+	for (int headers = 0; is_extension_header(frame->type); headers++)
+		if (headers == MAX_EXTENSION_HEADERS || !skip_extension_header(frame))
+			return false;
+	return true;
+}

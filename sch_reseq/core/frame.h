@@ -1,0 +1,186 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A walk down a packet's headers, which only reads. Each frame_enter_*() steps
+ * into the next layer's payload, or fails if that layer is absent, truncated or
+ * a fragment.
+ */
+#ifndef RESEQ_FRAME_H
+#define RESEQ_FRAME_H
+
+#include "key.h"
+
+#define RESEQ_IPV4_HEADER_LEN 20
+#define RESEQ_IPV6_HEADER_LEN 40
+#define RESEQ_UDP_HEADER_LEN  8
+#define RESEQ_VLAN_TAG_LEN    4
+#define RESEQ_MAX_READ	      16
+
+enum reseq_protocol {
+	RESEQ_PROTO_HOP_BY_HOP = 0,
+	RESEQ_PROTO_ICMP = 1,
+	RESEQ_PROTO_UDP = 17,
+	RESEQ_PROTO_ROUTING = 43,
+	RESEQ_PROTO_FRAGMENT = 44,
+	RESEQ_PROTO_GRE = 47,
+	RESEQ_PROTO_ESP = 50,
+	RESEQ_PROTO_AUTH = 51,
+	RESEQ_PROTO_ICMPV6 = 58,
+	RESEQ_PROTO_DESTINATION = 60,
+};
+
+struct reseq_frame {
+	const u8 *data;
+	const void *owner; /* for reseq_copy(), which reaches past @linear */
+	u32 linear;	   /* bytes at @data */
+
+	/* The payload reached so far, and its EtherType or IP protocol */
+	u32 offset;
+	u32 end;
+	u32 type;
+
+	/* What was passed on the way */
+	u16 vlans[2];
+	bool has_macs;
+	bool ipv6;
+	u32 ports;
+	const u8 *ip_header;
+
+	/* Copies of what does not lie within @linear */
+	u8 ip_copy[RESEQ_IPV6_HEADER_LEN];
+	u8 copy[RESEQ_MAX_READ];
+};
+
+static inline u16 read_be16(const u8 *bytes)
+{
+	return bytes[0] << 8 | bytes[1];
+}
+
+static inline u32 read_be32(const u8 *bytes)
+{
+	return (u32)bytes[0] << 24 | bytes[1] << 16 | bytes[2] << 8 | bytes[3];
+}
+
+/* Any width up to eight bytes. */
+static inline u64 read_number(const u8 *bytes, u32 size, bool little_endian)
+{
+	u64 number = 0;
+
+	for (u32 i = 0; i < size; i++)
+		number = number << 8 | bytes[little_endian ? size - 1 - i : i];
+	return number;
+}
+
+/* The packet has @len bytes, of which a capture or a paged packet has only @linear at @data. */
+static inline void reseq_frame_init(struct reseq_frame *frame, const u8 *data, u32 linear, u32 len,
+				    const void *owner)
+{
+	frame->data = data;
+	frame->owner = owner;
+	frame->linear = linear;
+	frame->offset = 0;
+	frame->end = len;
+	frame->vlans[0] = 0;
+	frame->vlans[1] = 0;
+	frame->has_macs = false;
+}
+
+static inline u32 frame_left(const struct reseq_frame *frame)
+{
+	return frame->end - frame->offset;
+}
+
+static __always_inline const u8 *frame_read_to(const struct reseq_frame *frame, u32 at, u32 size,
+					       u8 *copy)
+{
+	u32 from = frame->offset + at;
+
+	if (unlikely(from + size > frame->end))
+		return NULL;
+	if (likely(from + size <= frame->linear))
+		return frame->data + from;
+	return reseq_copy(frame->owner, from, copy, size) ? copy : NULL;
+}
+
+/* Up to RESEQ_MAX_READ bytes of the payload, or NULL. They last until the next read. */
+static __always_inline const u8 *frame_read(struct reseq_frame *frame, u32 at, u32 size)
+{
+	return frame_read_to(frame, at, size, frame->copy);
+}
+
+void reseq_frame_skip_vlans(struct reseq_frame *frame);
+bool reseq_frame_enter_ipv6(struct reseq_frame *frame);
+
+/*
+ * The host calls one of the next two after reseq_frame_init(), having stored in
+ * vlans[0] any VLAN that the device took out of the packet. This one is for a
+ * packet with no Ethernet header, whose EtherType the host knows.
+ */
+static inline void reseq_frame_start_at(struct reseq_frame *frame, u32 offset, u16 type)
+{
+	frame->offset = min(offset, frame->end);
+	frame->type = type;
+	if (unlikely(type == ETH_P_8021Q || type == ETH_P_8021AD))
+		reseq_frame_skip_vlans(frame);
+}
+
+static __always_inline void reseq_frame_start_ethernet(struct reseq_frame *frame)
+{
+	const u8 *type = frame_read(frame, 2 * ETH_ALEN, 2);
+
+	frame->has_macs = type;
+	reseq_frame_start_at(frame, ETH_HLEN, type ? read_be16(type) : 0);
+}
+
+static __always_inline bool frame_enter_ipv4(struct reseq_frame *frame)
+{
+	const u8 *ip = frame_read_to(frame, 0, RESEQ_IPV4_HEADER_LEN, frame->ip_copy);
+	u32 header_len, total_len;
+
+	/* Version 4 with a whole header, and neither "more fragments" nor an offset */
+	if (!ip || ip[0] < 0x45 || ip[0] > 0x4f || read_be16(ip + 6) & 0x3fff)
+		return false;
+	header_len = (ip[0] & 0xf) * 4;
+	total_len = read_be16(ip + 2);
+	if (total_len < header_len || total_len > frame_left(frame))
+		return false;
+	frame->ip_header = ip;
+	frame->ipv6 = false;
+	frame->type = ip[9];
+	frame->end = frame->offset + total_len;
+	frame->offset += header_len;
+	return true;
+}
+
+static __always_inline bool frame_enter_ip(struct reseq_frame *frame)
+{
+	if (frame->type == ETH_P_IP)
+		return frame_enter_ipv4(frame);
+	return frame->type == ETH_P_IPV6 && reseq_frame_enter_ipv6(frame);
+}
+
+/* After frame_enter_ip(). Either port may be the one in range. */
+static __always_inline bool frame_enter_udp(struct reseq_frame *frame, u16 port_min, u16 port_max)
+{
+	u32 source, destination, len;
+	const u8 *udp;
+
+	if (frame->type != RESEQ_PROTO_UDP)
+		return false;
+	udp = frame_read(frame, 0, RESEQ_UDP_HEADER_LEN);
+	if (!udp)
+		return false;
+	frame->ports = read_be32(udp);
+	source = frame->ports >> 16;
+	destination = frame->ports & 0xffff;
+	if ((destination < port_min || destination > port_max) &&
+	    (source < port_min || source > port_max))
+		return false;
+	len = read_be16(udp + 4);
+	if (len < RESEQ_UDP_HEADER_LEN || len > frame_left(frame))
+		return false;
+	frame->end = frame->offset + len;
+	frame->offset += RESEQ_UDP_HEADER_LEN;
+	return true;
+}
+
+#endif

@@ -1,0 +1,76 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A flow's held packets, by number: a splay tree whose root is always the lowest.
+ * The root needs no left link, so that one points to the highest.
+ *
+ * Packets that come in rising order hang one to the right of the other, so behind a
+ * single gap the tree is a list: constant time in and out. Any other order costs
+ * logarithmic time, amortized.
+ */
+#ifndef RESEQ_HELD_H
+#define RESEQ_HELD_H
+
+#include "host.h"
+
+/* For unwrapped numbers, which may themselves wrap at 2^64. */
+static inline bool reseq_before(u64 a, u64 b)
+{
+	return (s64)(a - b) < 0;
+}
+
+static inline u64 held_number(struct reseq_packet *packet)
+{
+	return reseq_note(packet)->number;
+}
+
+bool reseq_held_contains(struct reseq_packet *lowest, u64 number);
+struct reseq_packet *reseq_held_insert_inside(struct reseq_packet *lowest,
+					      struct reseq_packet *packet);
+struct reseq_packet *reseq_held_raise_lowest(struct reseq_packet *tree);
+
+/*
+ * Returns the held packet with the next higher number, or @packet if it is the
+ * highest. Returns NULL, and adds nothing, if its number is held already.
+ */
+static inline struct reseq_packet *held_insert(struct reseq_packet **held,
+					       struct reseq_packet *packet)
+{
+	struct reseq_packet *lowest = *held;
+
+	packet->left = NULL;
+	packet->right = NULL;
+	if (!lowest) {
+		packet->left = packet;
+		*held = packet;
+		return packet;
+	}
+	if (reseq_before(held_number(lowest->left), held_number(packet))) {
+		lowest->left->right = packet;
+		lowest->left = packet;
+		return packet;
+	}
+	if (reseq_before(held_number(packet), held_number(lowest))) {
+		packet->left = lowest->left;
+		packet->right = lowest;
+		lowest->left = NULL;
+		*held = packet;
+		return lowest;
+	}
+	return reseq_held_insert_inside(lowest, packet);
+}
+
+static inline struct reseq_packet *held_take_lowest(struct reseq_packet **held)
+{
+	struct reseq_packet *lowest = *held;
+	struct reseq_packet *rest = lowest->right;
+
+	if (rest) {
+		if (rest->left)
+			rest = reseq_held_raise_lowest(rest);
+		rest->left = lowest->left;
+	}
+	*held = rest;
+	return lowest;
+}
+
+#endif

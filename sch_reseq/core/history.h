@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Which of the numbers just before N were delivered: a ring of bits. */
+#ifndef RESEQ_HISTORY_H
+#define RESEQ_HISTORY_H
+
+#include "host.h"
+
+#define RESEQ_HISTORY 1024
+
+struct reseq_history {
+	u64 words[RESEQ_HISTORY / 64];
+};
+
+static inline u64 *history_word(struct reseq_history *history, u64 number)
+{
+	return &history->words[number % RESEQ_HISTORY / 64];
+}
+
+static inline void history_add(struct reseq_history *history, u64 number)
+{
+	*history_word(history, number) |= BIT_ULL(number % 64);
+}
+
+static inline bool history_has(struct reseq_history *history, u64 number)
+{
+	return *history_word(history, number) & BIT_ULL(number % 64);
+}
+
+/* Marks @count numbers from @number as not delivered, in bounded time. */
+static inline void history_skip(struct reseq_history *history, u64 number, u64 count)
+{
+	if (count > RESEQ_HISTORY)
+		count = RESEQ_HISTORY;
+	while (count) {
+		u64 bits = min(count, 64 - number % 64);
+
+		*history_word(history, number) &= ~(U64_MAX >> (64 - bits) << number % 64);
+		number += bits;
+		count -= bits;
+	}
+}
+
+#endif

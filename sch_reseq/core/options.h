@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Options as the user gave them, indexed by netlink attribute. */
+#ifndef RESEQ_OPTIONS_H
+#define RESEQ_OPTIONS_H
+
+#include <linux/pkt_reseq.h>
+
+#include "host.h"
+
+#define RESEQ_DEFAULT_FLOWS	   1024
+#define RESEQ_DEFAULT_LIMIT	   10000
+#define RESEQ_DEFAULT_MEMORY_LIMIT (32 << 20)
+
+#define RESEQ_MAX_BYTES	  0x7fffffff /* of buffer and memory_limit */
+#define RESEQ_MAX_LIMIT	  (1 << 24)
+#define RESEQ_MAX_TIMEOUT (3600ULL * NSEC_PER_SEC)
+#define RESEQ_MAX_IDLE	  (24 * RESEQ_MAX_TIMEOUT)
+
+#define RESEQ_OPTION(name) BIT_ULL(TCA_RESEQ_##name)
+
+/* Those that a class cannot have. */
+#define RESEQ_QDISC_OPTIONS (RESEQ_OPTION(FLOWS) | RESEQ_OPTION(LIMIT) | RESEQ_OPTION(MEMORY_LIMIT))
+
+#define RESEQ_RAW_OPTIONS                                                              \
+	(RESEQ_OPTION(RAW_BASE) | RESEQ_OPTION(RAW_TYPE) | RESEQ_OPTION(RAW_OFFSET) |  \
+	 RESEQ_OPTION(RAW_BITS) | RESEQ_OPTION(RAW_LE) | RESEQ_OPTION(RAW_ID_OFFSET) | \
+	 RESEQ_OPTION(RAW_ID_BYTES))
+
+struct reseq_options {
+	u64 given;		      /* a bit per attribute */
+	u64 value[TCA_RESEQ_MAX + 1]; /* the carrier is an index into reseq_carriers[] */
+};
+
+static inline bool reseq_option_given(const struct reseq_options *options, int attribute)
+{
+	return options->given & BIT_ULL(attribute);
+}
+
+static inline u64 reseq_option(const struct reseq_options *options, int attribute, u64 otherwise)
+{
+	return reseq_option_given(options, attribute) ? options->value[attribute] : otherwise;
+}
+
+static inline void reseq_option_set(struct reseq_options *options, int attribute, u64 value)
+{
+	options->given |= BIT_ULL(attribute);
+	options->value[attribute] = value;
+}
+
+/* Whether its attribute is a u64. Other numbers are u32. */
+static inline bool reseq_option_is_wide(int attribute)
+{
+	return BIT_ULL(attribute) & (RESEQ_OPTION(TIMEOUT) | RESEQ_OPTION(START_NUMBER) |
+				     RESEQ_OPTION(IDLE) | RESEQ_OPTION(MODULUS));
+}
+
+/* Each option by itself. Returns NULL, or what is wrong. */
+const char *reseq_options_check(const struct reseq_options *options);
+
+/* Lays @change over @options, less what @change makes meaningless. */
+void reseq_options_merge(struct reseq_options *options, const struct reseq_options *change);
+
+#endif

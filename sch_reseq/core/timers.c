@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "timers.h"
+
+static u64 deadline_at(const struct reseq_timers *timers, u32 place)
+{
+	return timers->flows[timers->heap[place]].deadline;
+}
+
+static void put(struct reseq_timers *timers, u32 place, u16 slot)
+{
+	timers->heap[place] = slot;
+	timers->flows[slot].timer = place;
+}
+
+/* Moves the hole at @place up or down to where @slot belongs, and puts it there. */
+static void settle(struct reseq_timers *timers, u32 place, u16 slot)
+{
+	u64 deadline = timers->flows[slot].deadline;
+
+	for (; place > 1 && deadline < deadline_at(timers, place / 2); place /= 2)
+		put(timers, place, timers->heap[place / 2]);
+	while (2 * place <= timers->count) {
+		u32 child = 2 * place;
+
+		if (child < timers->count &&
+		    deadline_at(timers, child + 1) < deadline_at(timers, child))
+			child++;
+		if (deadline <= deadline_at(timers, child))
+			break;
+		put(timers, place, timers->heap[child]);
+		place = child;
+	}
+	put(timers, place, slot);
+	timers->earliest = deadline_at(timers, 1);
+}
+
+void reseq_timer_set(struct reseq_timers *timers, struct reseq_flow *flow, u64 deadline)
+{
+	flow->deadline = deadline;
+	settle(timers, flow->timer ?: ++timers->count, flow - timers->flows);
+}
+
+void reseq_timer_stop(struct reseq_timers *timers, struct reseq_flow *flow)
+{
+	u16 last = timers->heap[timers->count--];
+
+	if (flow->timer <= timers->count)
+		settle(timers, flow->timer, last);
+	else if (!timers->count)
+		timers->earliest = RESEQ_NEVER;
+	flow->timer = 0;
+}

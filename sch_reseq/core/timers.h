@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The flows that hold packets, in a binary heap by deadline. */
+#ifndef RESEQ_TIMERS_H
+#define RESEQ_TIMERS_H
+
+#include "flow.h"
+
+#define RESEQ_NEVER U64_MAX
+
+struct reseq_timers {
+	u64 earliest; /* RESEQ_NEVER if there is none */
+	struct reseq_flow *flows;
+	u16 *heap; /* of slots, from index 1 */
+	u32 count;
+};
+
+/* Starts the flow's timer, or moves it. */
+void reseq_timer_set(struct reseq_timers *timers, struct reseq_flow *flow, u64 deadline);
+void reseq_timer_stop(struct reseq_timers *timers, struct reseq_flow *flow);
+
+static inline struct reseq_flow *reseq_timer_first(const struct reseq_timers *timers)
+{
+	return &timers->flows[timers->heap[1]];
+}
+
+#endif

@@ -1,0 +1,134 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/*
+ * The netlink interface of the reseq qdisc. Attributes are only ever added, at
+ * the end of their list: ignore those that you do not know.
+ */
+#ifndef __LINUX_PKT_RESEQ_H
+#define __LINUX_PKT_RESEQ_H
+
+/* Classes below this minor are rules. The rest are flows, and can only be read. */
+#define TC_RESEQ_FIRST_FLOW 0x8000
+#define TC_RESEQ_MAX_FLOWS  32768
+
+/* In TCA_OPTIONS, which needs NLA_F_NESTED. What a change leaves out stays as it is. */
+enum {
+	TCA_RESEQ_UNSPEC,
+	TCA_RESEQ_PAD,
+	TCA_RESEQ_REPLACE,	 /* u32, 1: what is left out returns to its default */
+	TCA_RESEQ_FLOWS,	 /* u32, qdisc only, fixed at creation */
+	TCA_RESEQ_LIMIT,	 /* u32, packets, qdisc only */
+	TCA_RESEQ_MEMORY_LIMIT,	 /* u32, bytes, qdisc only */
+	TCA_RESEQ_CARRIER,	 /* string; "none" for no rule */
+	TCA_RESEQ_TIMEOUT,	 /* u64, ns: T */
+	TCA_RESEQ_BUFFER,	 /* u32, bytes: B */
+	TCA_RESEQ_PACKETS,	 /* u32 */
+	TCA_RESEQ_PORT_MIN,	 /* u32, together with the next */
+	TCA_RESEQ_PORT_MAX,	 /* u32 */
+	TCA_RESEQ_KEY,		 /* u32, TC_RESEQ_KEY_* */
+	TCA_RESEQ_START,	 /* u32, TC_RESEQ_START_* */
+	TCA_RESEQ_START_NUMBER,	 /* u64, with TC_RESEQ_START_NUMBER */
+	TCA_RESEQ_LATE,		 /* u32, TC_RESEQ_LATE_* */
+	TCA_RESEQ_OVERFLOW,	 /* u32, TC_RESEQ_OVERFLOW_* */
+	TCA_RESEQ_WINDOW,	 /* u32, numbers */
+	TCA_RESEQ_IDLE,		 /* u64, ns */
+	TCA_RESEQ_MODULUS,	 /* u64 */
+	TCA_RESEQ_UNTAG,	 /* u32, 0 or 1 */
+	TCA_RESEQ_RAW_BASE,	 /* u32, TC_RESEQ_BASE_*; resets the other TCA_RESEQ_RAW_* */
+	TCA_RESEQ_RAW_TYPE,	 /* u32, EtherType or IP protocol */
+	TCA_RESEQ_RAW_OFFSET,	 /* u32, bytes */
+	TCA_RESEQ_RAW_BITS,	 /* u32 */
+	TCA_RESEQ_RAW_LE,	 /* u32, 0 or 1 */
+	TCA_RESEQ_RAW_ID_OFFSET, /* u32, bytes, together with the next */
+	TCA_RESEQ_RAW_ID_BYTES,	 /* u32 */
+	__TCA_RESEQ_MAX
+};
+
+#define TCA_RESEQ_MAX (__TCA_RESEQ_MAX - 1)
+
+enum {
+	TC_RESEQ_KEY_AUTO,
+	TC_RESEQ_KEY_ID,
+	TC_RESEQ_KEY_NONE,
+};
+
+enum {
+	TC_RESEQ_START_WAIT,
+	TC_RESEQ_START_FIRST,
+	TC_RESEQ_START_NUMBER,
+};
+
+enum {
+	TC_RESEQ_LATE_DROP,
+	TC_RESEQ_LATE_PASS,
+};
+
+enum {
+	TC_RESEQ_OVERFLOW_DROP,
+	TC_RESEQ_OVERFLOW_FLUSH,
+};
+
+enum {
+	TC_RESEQ_BASE_ETH,
+	TC_RESEQ_BASE_IP,
+	TC_RESEQ_BASE_UDP,
+};
+
+/* In TCA_STATS_APP. All but TCA_RESEQ_STATS_FLOW are u64. */
+enum {
+	TCA_RESEQ_STATS_UNSPEC,
+	TCA_RESEQ_STATS_PAD,
+
+	/* Of a flow only */
+	TCA_RESEQ_STATS_FLOW, /* nested, TCA_RESEQ_FLOW_* */
+	TCA_RESEQ_STATS_NEXT,
+	TCA_RESEQ_STATS_IDLE_NS,
+
+	/* Of a flow, and in total of the qdisc */
+	TCA_RESEQ_STATS_HELD_PACKETS,
+	TCA_RESEQ_STATS_HELD_BYTES,
+	TCA_RESEQ_STATS_PEAK_BYTES,
+	TCA_RESEQ_STATS_DELIVERED,
+	TCA_RESEQ_STATS_REORDERED,
+	TCA_RESEQ_STATS_TIMEOUTS,
+	TCA_RESEQ_STATS_LOST,
+	TCA_RESEQ_STATS_LATE,
+	TCA_RESEQ_STATS_DUPLICATES,
+	TCA_RESEQ_STATS_OVERFLOWS,
+	TCA_RESEQ_STATS_RESTARTS,
+	TCA_RESEQ_STATS_MAX_RTO_NS,
+	TCA_RESEQ_STATS_MAX_HOLD_NS,
+
+	/* Of the qdisc only */
+	TCA_RESEQ_STATS_FLOWS,
+	TCA_RESEQ_STATS_PASSED,
+	TCA_RESEQ_STATS_TABLE_FULL,  /* a part of passed */
+	TCA_RESEQ_STATS_LATE_PASSED, /* the part of late that was not dropped */
+	TCA_RESEQ_STATS_LIMIT_DROPS,
+	TCA_RESEQ_STATS_OTHER_DROPS, /* taken by a filter, no memory, or held at a reset */
+	TCA_RESEQ_STATS_MEMORY_BYTES,
+	TCA_RESEQ_STATS_MAX_TIMER_LATE_NS,
+	__TCA_RESEQ_STATS_MAX
+};
+
+#define TCA_RESEQ_STATS_MAX (__TCA_RESEQ_STATS_MAX - 1)
+
+/* A flow's identity. The parts that its key leaves out are absent. */
+enum {
+	TCA_RESEQ_FLOW_UNSPEC,
+	TCA_RESEQ_FLOW_PAD,
+	TCA_RESEQ_FLOW_RULE,	   /* u32, the class's minor; 0 for the qdisc's own rule */
+	TCA_RESEQ_FLOW_CARRIER,	   /* string */
+	TCA_RESEQ_FLOW_SRC,	   /* 4, 6 or 16 bytes: IPv4, MAC or IPv6 */
+	TCA_RESEQ_FLOW_DST,	   /* likewise */
+	TCA_RESEQ_FLOW_SRC_PORT,   /* u16, host order */
+	TCA_RESEQ_FLOW_DST_PORT,   /* u16, host order */
+	TCA_RESEQ_FLOW_VLAN,	   /* u16 */
+	TCA_RESEQ_FLOW_INNER_VLAN, /* u16 */
+	TCA_RESEQ_FLOW_TYPE,	   /* u16: ICMP type, IP protocol or EtherType */
+	TCA_RESEQ_FLOW_ID,	   /* u64: SSRC, SPI, TEID and the like */
+	__TCA_RESEQ_FLOW_MAX
+};
+
+#define TCA_RESEQ_FLOW_MAX (__TCA_RESEQ_FLOW_MAX - 1)
+
+#endif
