@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Total flow analysis of a network whose fabrics reorder, and which has re-sequencing buffers. */
+#ifndef RESEQ_CALCULUS_ANALYSIS_H
+#define RESEQ_CALCULUS_ANALYSIS_H
+
+#include "calculus/network.h"
+#include "common/error.h"
+
+/* All zeros are the defaults. */
+struct analysis_settings {
+	bool lossless;
+	bool paper;	     /* the paper's buffers and curves, where ours differ */
+	bool zero_min_delay; /* a port may take no time, rather than Lmin/c */
+};
+
+/* A flow at a stop. The reference point is the last at which it was in order. */
+struct stop_bounds {
+	double delay, jitter;  /* from the source, the buffer included */
+	double rto;	       /* before the buffer */
+	double timeout;	       /* T, a whole number; zero if there is no buffer */
+	double link_jitter;    /* from the incoming line on */
+	double ref_capacity;   /* of the line at the reference point */
+	double ref_jitter;     /* from the source to the reference point */
+	double reorder_jitter; /* from the source to the end of the last fabric that reorders */
+	bool came_in_order;    /* on the incoming line */
+};
+
+struct analysis {
+	const struct network *network;
+	struct analysis_settings settings;
+	/*
+	 * For each stop, whether the placement allows a buffer. There is one only
+	 * if the flow needs order and may have lost it; a destination always may have one.
+	 */
+	bool *placed;
+	struct stop_bounds *stops;
+	double *port_delays;
+	u64 work; /* stops evaluated, in all runs */
+	struct schedule *schedule;
+};
+
+/* Rounded up. */
+struct flow_bounds {
+	u64 delay_ns, jitter_ns;
+};
+
+struct analysis *analysis_new(const struct network *network, struct analysis_settings settings);
+void analysis_free(struct analysis *analysis);
+
+/* Fails if a port is overloaded or a cycle diverges. May be run again, with another placement. */
+int analysis_run(struct analysis *analysis, struct error *error);
+
+/* The worst of the flow's destinations. */
+struct flow_bounds analysis_flow(const struct analysis *analysis, const struct net_flow *flow);
+
+/* B, for a stop that has a timeout. */
+u64 analysis_buffer_bytes(const struct analysis *analysis, u32 stop);
+
+size_t analysis_buffer_count(const struct analysis *analysis);
+
+/* Whether the paper's method takes its unsafe step behind this stop's buffer. */
+bool analysis_is_unsafe(const struct analysis *analysis, u32 stop);
+
+/* Rounds up, but not what is a whole number except for floating-point error. */
+u64 round_bound(double value);
+
+#endif

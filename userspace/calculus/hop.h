@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What one hop does to one flow. For analysis.c. */
+#ifndef RESEQ_CALCULUS_HOP_H
+#define RESEQ_CALCULUS_HOP_H
+
+#include "calculus/analysis.h"
+
+/* Computes a stop's bounds from its parent's and its port's delay. */
+void hop_update(struct analysis *analysis, u32 stop);
+
+/* Limits @curve by the flow's own arrival curve as it leaves @stop. */
+void hop_limit_curve(const struct analysis *analysis, u32 stop, struct curve *curve);
+
+/* The rate of the line into @stop, as far as it shapes traffic. */
+double hop_line_rate(const struct network *network, const struct net_stop *stop);
+
+#endif
