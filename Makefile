@@ -72,4 +72,5 @@ help: ## This list
 		$(filter-out %.d,$(MAKEFILE_LIST))
 
 include selftests/build.mk
+-include packaging/install.mk
 -include $(shell find build -name '*.d' -not -path 'build/module/*' 2>/dev/null)

@@ -47,6 +47,11 @@ static inline void reseq_option_set(struct reseq_options *options, int attribute
 	options->value[attribute] = value;
 }
 
+static inline void reseq_option_default(struct reseq_options *options, int attribute, u64 value)
+{
+	reseq_option_set(options, attribute, reseq_option(options, attribute, value));
+}
+
 /* Whether its attribute is a u64. Other numbers are u32. */
 static inline bool reseq_option_is_wide(int attribute)
 {

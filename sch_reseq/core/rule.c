@@ -139,8 +139,7 @@ void reseq_rule_spell_out(const struct reseq_rule *rule, struct reseq_options *o
 		reseq_option_set(options, TCA_RESEQ_PORT_MIN, rule->port_min);
 		reseq_option_set(options, TCA_RESEQ_PORT_MAX, rule->port_max);
 	}
-	reseq_option_set(options, TCA_RESEQ_KEY,
-			 reseq_option(options, TCA_RESEQ_KEY, TC_RESEQ_KEY_AUTO));
+	reseq_option_default(options, TCA_RESEQ_KEY, TC_RESEQ_KEY_AUTO);
 	reseq_option_set(options, TCA_RESEQ_START, rule->start);
 	reseq_option_set(options, TCA_RESEQ_LATE, rule->late_pass);
 	reseq_option_set(options, TCA_RESEQ_OVERFLOW, rule->overflow_flush);

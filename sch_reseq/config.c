@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From netlink to a rule in force. All is checked in a copy, so a change is whole or nothing. */
+#include "qdisc.h"
+
+/* Ranges are left to the core, whose complaints name the option. */
+static const struct nla_policy reseq_policy[TCA_RESEQ_MAX + 1] = {
+	[TCA_RESEQ_PAD] = NLA_POLICY_EXACT_LEN(0),
+	[TCA_RESEQ_REPLACE] = { .type = NLA_U32 },
+	[TCA_RESEQ_FLOWS] = { .type = NLA_U32 },
+	[TCA_RESEQ_LIMIT] = { .type = NLA_U32 },
+	[TCA_RESEQ_MEMORY_LIMIT] = { .type = NLA_U32 },
+	[TCA_RESEQ_CARRIER] = { .type = NLA_NUL_STRING },
+	[TCA_RESEQ_TIMEOUT] = { .type = NLA_U64 },
+	[TCA_RESEQ_BUFFER] = { .type = NLA_U32 },
+	[TCA_RESEQ_PACKETS] = { .type = NLA_U32 },
+	[TCA_RESEQ_PORT_MIN] = { .type = NLA_U32 },
+	[TCA_RESEQ_PORT_MAX] = { .type = NLA_U32 },
+	[TCA_RESEQ_KEY] = { .type = NLA_U32 },
+	[TCA_RESEQ_START] = { .type = NLA_U32 },
+	[TCA_RESEQ_START_NUMBER] = { .type = NLA_U64 },
+	[TCA_RESEQ_LATE] = { .type = NLA_U32 },
+	[TCA_RESEQ_OVERFLOW] = { .type = NLA_U32 },
+	[TCA_RESEQ_WINDOW] = { .type = NLA_U32 },
+	[TCA_RESEQ_IDLE] = { .type = NLA_U64 },
+	[TCA_RESEQ_MODULUS] = { .type = NLA_U64 },
+	[TCA_RESEQ_UNTAG] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_BASE] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_TYPE] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_OFFSET] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_BITS] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_LE] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_ID_OFFSET] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_ID_BYTES] = { .type = NLA_U32 },
+};
+
+static int parse_options(struct reseq_options *options, struct nlattr *opt,
+			 struct netlink_ext_ack *extack)
+{
+	struct nlattr *tb[TCA_RESEQ_MAX + 1];
+	int err = nla_parse_nested(tb, TCA_RESEQ_MAX, opt, reseq_policy, extack);
+
+	if (err)
+		return err;
+	for (int type = TCA_RESEQ_PAD + 1; type <= TCA_RESEQ_MAX; type++) {
+		if (tb[type] && reseq_policy[type].type == NLA_U64)
+			reseq_option_set(options, type, nla_get_u64(tb[type]));
+		else if (tb[type] && reseq_policy[type].type == NLA_U32)
+			reseq_option_set(options, type, nla_get_u32(tb[type]));
+	}
+	if (tb[TCA_RESEQ_CARRIER]) {
+		int carrier = reseq_carrier_find(nla_data(tb[TCA_RESEQ_CARRIER]));
+
+		if (carrier < 0) {
+			NL_SET_ERR_MSG_MOD(extack, "this module knows no such carrier");
+			return -EINVAL;
+		}
+		reseq_option_set(options, TCA_RESEQ_CARRIER, carrier);
+	}
+	return 0;
+}
+
+static const char *update_config(struct reseq_config *config, const struct reseq_options *change,
+				 bool of_class)
+{
+	const char *complaint = reseq_options_check(change);
+	struct reseq_options *options = &config->options;
+
+	if (complaint)
+		return complaint;
+	reseq_options_merge(options, change);
+	if (!of_class) {
+		reseq_option_default(options, TCA_RESEQ_FLOWS, RESEQ_DEFAULT_FLOWS);
+		reseq_option_default(options, TCA_RESEQ_LIMIT, RESEQ_DEFAULT_LIMIT);
+		reseq_option_default(options, TCA_RESEQ_MEMORY_LIMIT, RESEQ_DEFAULT_MEMORY_LIMIT);
+	} else if (options->given & RESEQ_QDISC_OPTIONS) {
+		return "flows, limit and memory_limit are options of the qdisc, not of a class";
+	} else if (!reseq_option_given(options, TCA_RESEQ_CARRIER)) {
+		return "a class needs seq CARRIER";
+	}
+	return reseq_rule_init(&config->rule, options);
+}
+
+/* Changes @config, which must not be in force, as @opt says. After an error it is of no use. */
+int reseq_config_parse(struct reseq_config *config, struct nlattr *opt, bool of_class,
+		       struct netlink_ext_ack *extack)
+{
+	struct reseq_options change = {};
+	const char *complaint;
+	int err = opt ? parse_options(&change, opt, extack) : 0;
+
+	if (err)
+		return err;
+	complaint = update_config(config, &change, of_class);
+	if (!complaint)
+		return 0;
+	/* NL_SET_ERR_MSG() takes only literals; these last as long. */
+	if (extack)
+		extack->_msg = complaint;
+	return -EINVAL;
+}
+
+/* Under the qdisc's lock. Puts @new in force, or with NULL retires @config. No packet is lost. */
+void reseq_config_apply(struct Qdisc *sch, struct reseq_config *config,
+			const struct reseq_config *new)
+{
+	struct reseq_sched *q = qdisc_priv(sch);
+	struct reseq_rule *rule = &config->rule;
+	u64 now = ktime_get_ns();
+	u16 id = rule->id;
+
+	reseq_expire(&q->engine, now);
+	if (!new || !reseq_rule_same_flows(rule, &new->rule))
+		reseq_forget_rule(&q->engine, rule, now);
+	if (new) {
+		*config = *new;
+		rule->id = id;
+		reseq_retime_rule(&q->engine, rule, now);
+	}
+	/* Nothing else would call dequeue for what has become ready, or is now due sooner. */
+	if (sch->q.qlen)
+		qdisc_watchdog_schedule_ns(&q->watchdog, now);
+}

@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What core/ needs from its host, for the kernel. Userspace has a file of the same name. */
+#ifndef RESEQ_HOST_H
+#define RESEQ_HOST_H
+
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/siphash.h>
+#include <linux/skbuff.h>
+#include <linux/string.h>
+#include <net/sch_generic.h>
+
+#include "core/packet.h"
+
+/* The links take the place of the skb's own, and the note lies in its control block. */
+static_assert(sizeof(struct reseq_packet) == sizeof(struct list_head));
+static_assert(sizeof(struct reseq_note) <= QDISC_CB_PRIV_LEN);
+
+static inline struct reseq_packet *reseq_packet_of(struct sk_buff *skb)
+{
+	return (struct reseq_packet *)&skb->list;
+}
+
+static inline struct sk_buff *reseq_skb_of(struct reseq_packet *packet)
+{
+	return container_of((struct list_head *)packet, struct sk_buff, list);
+}
+
+static inline struct reseq_note *reseq_note(struct reseq_packet *packet)
+{
+	return (struct reseq_note *)qdisc_skb_cb(reseq_skb_of(packet))->data;
+}
+
+static inline u32 reseq_len(struct reseq_packet *packet)
+{
+	return qdisc_pkt_len(reseq_skb_of(packet));
+}
+
+static inline bool reseq_copy(const void *skb, u32 offset, void *to, u32 size)
+{
+	return !skb_copy_bits(skb, offset, to, size);
+}
+
+static inline u32 reseq_remainder(u64 dividend, u32 divisor)
+{
+	return do_div(dividend, divisor);
+}
+
+struct reseq_secret {
+	hsiphash_key_t key;
+};
+
+static inline u32 reseq_hash_words(u32 a, u32 b, u32 c, u32 d, const struct reseq_secret *secret)
+{
+	return hsiphash_4u32(a, b, c, d, &secret->key);
+}
+
+static inline u32 reseq_hash(const void *data, size_t size, const struct reseq_secret *secret)
+{
+	return hsiphash(data, size, &secret->key);
+}
+
+#endif

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# For tests that need the module. Sourcing this moves the test into network and
+# mount namespaces of its own, which take all that it makes with them, and skips
+# it where the module cannot run. The test ends with kernel_done.
+
+if [[ ! ${RESEQ_UNSHARED:-} ]] && ((EUID == 0)) && unshare -nm true 2>/dev/null; then
+	RESEQ_UNSHARED=yes exec unshare -nm "$0" "$@"
+fi
+
+# shellcheck source=tap.sh
+source "${BASH_SOURCE[0]%/*}/tap.sh"
+export TC_LIB_DIR=$TOP/build/tc
+
+[[ ${RESEQ_UNSHARED:-} ]] || skip_all "needs root"
+need ip tc jq
+[[ -d /sys/module/sch_reseq ]] || insmod "${RESEQ_MODULE:-$TOP/sch_reseq.ko}" 2>/dev/null ||
+	modprobe sch_reseq 2>/dev/null || skip_all "cannot load sch_reseq"
+
+kernel_log_mark="reseq selftest ${0##*/} $$"
+echo "$kernel_log_mark" >/dev/kmsg
+mkdir -p /run/netns
+mount -t tmpfs tmpfs /run/netns
+mount -t sysfs sysfs /sys
+# A quiet link: tests count every packet.
+echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
+
+# Only there may a test assert a time. The debug kernel's checks slow it tenfold.
+times_are_exact() {
+	[[ ${RESEQ_CLOCK:-} == instruction && ${RESEQ_KERNEL:-} == 6.* ]]
+}
+
+# add_netns NAME...: each with its loopback up, and quiet
+add_netns() {
+	local name
+
+	for name; do
+		ip netns add "$name"
+		ip netns exec "$name" sh -c \
+			'echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6; ip link set lo up'
+	done
+}
+
+# add_veth A B: a pair, both ends here and up
+add_veth() {
+	ip -batch - <<-EOF
+		link add $1 address 02:00:00:00:00:01 type veth peer name $2 address 02:00:00:00:00:02
+		link set $1 up
+		link set $2 up
+	EOF
+}
+
+# wait_until COMMAND...: poll for up to ten seconds
+wait_until() {
+	local tries
+
+	for ((tries = 0; tries < 200; tries++)); do
+		"$@" && return
+		sleep 0.05
+	done
+	return 1
+}
+
+# reseq_qdisc DEV JQ-FILTER: of the reseq qdisc's options and totals, as tc -j shows them
+reseq_qdisc() {
+	tc -s -j qdisc show dev "$1" | jq -rc ".[] | select(.kind == \"reseq\") | $2"
+}
+
+kernel_done() {
+	local reports='BUG|WARNING|KASAN|UBSAN|Oops|Call Trace|INFO: |refcount_t|kmemleak: [0-9]'
+	local log
+
+	log=$(dmesg -t | sed -n "\|^$kernel_log_mark\$|,\$p")
+	if [[ $log == "$kernel_log_mark"* && ! $log =~ $reports ]]; then
+		pass "the kernel reported nothing"
+	else
+		fail "the kernel reported nothing" "${log:-its log has overflowed}"
+	fi
+	tap_done
+}

@@ -1,0 +1,89 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# run.sh [--smp] [--bare] [--root DIR] KERNEL COMMAND...
+#
+# Run a command as root under one of fetch.sh's kernels, in QEMU, with the module
+# loaded. The guest sees the host's files, keeps its changes to itself, and has
+# no network device. The command's output and exit status become this script's.
+#
+# There is one CPU on the instruction clock, where an instruction takes a
+# nanosecond and idle time is skipped: RESEQ_CLOCK is "instruction".
+#   --smp       two CPUs in real time instead, for races
+#   --bare      do not build or load the module
+#   --root DIR  the guest's root instead of /; it needs KERNEL's /lib/modules
+# RESEQ_VM_SECONDS limits the run, and RESEQ_* variables reach the guest.
+set -euo pipefail
+
+here=$(dirname "$(realpath "$0")")
+PATH=$PATH:/usr/sbin:/sbin
+cpus=(-smp 1 -icount 'shift=0,sleep=off')
+root=/ bare=''
+export RESEQ_CLOCK=instruction
+
+while [[ ${1:-} == --* ]]; do
+	case $1 in
+	--smp) cpus=(-smp 2) RESEQ_CLOCK=real ;;
+	--bare) bare=yes ;;
+	--root) root=$2 && shift ;;
+	*) break ;;
+	esac
+	shift
+done
+if (($# < 2)) || [[ $1 == --* ]]; then
+	echo "usage: run.sh [--smp] [--bare] [--root DIR] 6.1|6.12|rt|debug COMMAND..." >&2
+	exit 2
+fi
+
+export RESEQ_KERNEL=$1 RESEQ_MODULE=''
+shift
+kernel=$("$here/fetch.sh" "$RESEQ_KERNEL")
+modules=$(echo "$kernel"/lib/modules/*)
+[[ $bare ]] || RESEQ_MODULE=$("$here/module.sh" "$RESEQ_KERNEL")
+job=$(mktemp -d)
+trap 'rm -rf "$job"' EXIT
+
+make_initramfs() {
+	local dir=$job/initramfs count=10 file
+
+	mkdir -p "$dir"/{bin,modules}
+	cp "$(command -v busybox)" "$dir/bin"
+	cp "$here/init.sh" "$dir/init"
+	while read -r file; do
+		xzcat -f "$file" >"$dir/modules/$count.ko"
+		count=$((count + 1))
+	done < <(modprobe -C /dev/null -d "$kernel" -S "${modules##*/}" -a --show-depends \
+		virtio_pci 9pnet_virtio 9p overlay | awk '$1 == "insmod" && !seen[$2]++ { print $2 }')
+	(cd "$dir" && find . | cpio --quiet -o -H newc) >"$job/initrd"
+}
+
+write_job() {
+	declare -p "${!RESEQ_@}"
+	echo 'export PATH=/usr/sbin:/usr/bin:/sbin:/bin HOME=/root'
+	echo 'stty -F /dev/ttyS1 -opost && exec </dev/null >/dev/ttyS1 2>&1'
+	if [[ $root == / ]]; then
+		printf 'mkdir -p /lib/modules/%q && mount --bind %q /lib/modules/%q\n' \
+			"${modules##*/}" "$modules" "${modules##*/}"
+		printf 'cd %q\n' "$PWD"
+	fi
+	[[ $bare ]] || printf 'insmod %q &&\n' "$RESEQ_MODULE"
+	printf '%q ' "$@"
+	echo '; echo $? >/run/job/status'
+	# Setting the line again waits until its output has gone.
+	echo 'stty -F /dev/ttyS1 -opost; /run/busybox reboot -nf'
+}
+
+make_initramfs
+write_job "$@" >"$job/job"
+share='security_model=none,multidevs=remap'
+timeout --foreground "${RESEQ_VM_SECONDS:-900}" qemu-system-x86_64 -M q35 -m 2G "${cpus[@]}" \
+	-nodefaults -display none -no-reboot -kernel "$kernel/vmlinuz" -initrd "$job/initrd" \
+	-append 'console=ttyS0 quiet loglevel=5 panic=-1 oops=panic cryptomgr.notests tsc=reliable' \
+	-serial "file:$job/console" -chardev stdio,id=out,signal=on -serial chardev:out \
+	-virtfs "local,path=$root,mount_tag=host,readonly=on,$share" \
+	-virtfs "local,path=$job,mount_tag=job,$share" </dev/null 2>"$job/qemu" || true
+
+[[ -s $job/status ]] && exit "$(<"$job/status")"
+echo "run.sh: the guest crashed or ran out of time. Its console:" >&2
+tail -q -n 100 "$job/qemu" "$job/console" >&2
+exit 1

@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0
+/* tc's side of the reseq qdisc: read its options, and show them and its statistics. */
+#include <stdlib.h>
+
+#include "qdisc/attributes.h"
+#include "qdisc/words.h"
+#include "tc_api.h"
+
+#define LINE_WIDTH 78
+
+static void explain(void)
+{
+	fprintf(stderr,
+		"Usage: ... reseq [ RULE ] [ flows N ] [ limit PACKETS ] [ memory_limit BYTES ]\n"
+		"       ... classid H:N reseq RULE\n"
+		"RULE := seq CARRIER timeout TIME buffer BYTES [ packets N ]\n"
+		"        [ port P[-Q] | port any ] [ key auto|id|none ]\n"
+		"        [ start wait|first|NUMBER ] [ late drop|pass ] [ overflow drop|flush ]\n"
+		"        [ window N ] [ idle TIME ] [ modulus N ] [ untag ]\n"
+		"CARRIER is one of: %s none\n"
+		"raw takes: base eth|ip|udp [ type N ] offset N bits W [ le ] [ id OFFSET BYTES ]\n"
+		"Example: tc qdisc add dev eth0 root reseq seq rtp port 5004 timeout 5ms buffer 64k\n",
+		carrier_names().text);
+}
+
+/* As everywhere in tc, k is 1,024 and b is a byte. */
+static int parse_tc_size(const char *text, u64 *bytes, struct error *error)
+{
+	double number = strtod(text, NULL);
+	unsigned int size;
+
+	if (!(number >= 0 && number <= U32_MAX) || get_size(&size, text) || (number && !size))
+		return error_set(error, "'%s' is not a size below 2 GiB; write it like 1500 or 64k",
+				 text);
+	*bytes = size;
+	return 0;
+}
+
+static int parse_options(const struct qdisc_util *util, int argc, char **argv,
+			 struct nlmsghdr *request, const char *dev)
+{
+	static const struct unit_syntax tc_units = { "us", parse_tc_size };
+	struct reseq_options options = {};
+	struct options_payload payload;
+	struct error error;
+
+	if (argc && !strcmp(argv[argc - 1], "help")) {
+		explain();
+		return -1;
+	}
+	if (options_parse_words(&options, argc, argv, &tc_units, &error)) {
+		fprintf(stderr, "reseq: %s\nTry \"tc qdisc add reseq help\".\n", error.text);
+		return -1;
+	}
+	/* The kernel sees "replace" as "change", which keeps the options that are left out. */
+	if (reseq_option_given(&options, TCA_RESEQ_CARRIER) &&
+	    (request->nlmsg_flags & (NLM_F_CREATE | NLM_F_EXCL)) == NLM_F_CREATE)
+		reseq_option_set(&options, TCA_RESEQ_REPLACE, true);
+	options_encode(&options, &payload);
+	return addattr_l(request, TC_REQUEST_SIZE, TCA_OPTIONS | NLA_F_NESTED, payload.data,
+			 payload.len);
+}
+
+static void json_string(const char *name, const char *text)
+{
+	print_color_string(TC_PRINT_JSON, TC_ANY_COLOR, name, NULL, text);
+}
+
+static void json_number(const char *name, u64 number)
+{
+	print_color_u64(TC_PRINT_JSON, TC_ANY_COLOR, name, NULL, number);
+}
+
+static int print_options(const struct qdisc_util *util, FILE *out, struct rtattr *attribute)
+{
+	struct reseq_options options;
+	struct option_field field;
+
+	if (!attribute)
+		return 0;
+	options_decode(RTA_DATA(attribute), RTA_PAYLOAD(attribute), &options);
+	if (!is_json_context()) {
+		fprintf(out, "%s ", options_format(&options).text);
+		return 0;
+	}
+	for (int type = 0; type <= TCA_RESEQ_MAX; type++) {
+		if (!option_field(&options, type, &field))
+			continue;
+		if (field.text)
+			json_string(field.name, field.text);
+		else if (field.is_flag)
+			print_color_bool(TC_PRINT_JSON, TC_ANY_COLOR, field.name, NULL,
+					 field.number);
+		else
+			json_number(field.name, field.number);
+	}
+	return 0;
+}
+
+static void print_figures(FILE *out, const struct reseq_stats *stats)
+{
+	int column = fprintf(out, " ");
+
+	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++) {
+		char figure[64];
+		int len;
+
+		if (!reseq_stat_present(stats, type))
+			continue;
+		len = snprintf(figure, sizeof(figure), " %s %llu", stat_names[type],
+			       stats->value[type]);
+		if (column + len > LINE_WIDTH)
+			column = fprintf(out, "%s ", _SL_) - 1;
+		column += fprintf(out, "%s", figure);
+	}
+}
+
+static int print_stats(const struct qdisc_util *util, FILE *out, struct rtattr *attribute)
+{
+	struct flow_identity flow;
+	struct reseq_stats stats;
+	bool of_flow;
+
+	if (!attribute)
+		return 0;
+	of_flow = stats_decode(RTA_DATA(attribute), RTA_PAYLOAD(attribute), &stats, &flow);
+	if (!is_json_context()) {
+		if (of_flow)
+			fprintf(out, "  %s %s%s", flow.carrier, flow_label(&flow).text, _SL_);
+		print_figures(out, &stats);
+		return 0;
+	}
+	if (of_flow) {
+		json_string("seq", flow.carrier);
+		json_string("key", flow_label(&flow).text);
+	}
+	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
+		if (reseq_stat_present(&stats, type))
+			json_number(stat_names[type], stats.value[type]);
+	return 0;
+}
+
+/* tc finds it by this name, and writes to it. */
+__attribute__((visibility("default"))) struct qdisc_util reseq_qdisc_util = {
+	.id = "reseq",
+	.parse_qopt = parse_options,
+	.print_qopt = print_options,
+	.print_xstats = print_stats,
+	.parse_copt = parse_options,
+	.print_copt = print_options,
+};
