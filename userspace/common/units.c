@@ -80,8 +80,8 @@ static bool find_data_unit(const char *name, enum dimension dimension, struct un
 	} else if (dimension == DIMENSION_RATE || !*prefix->name) {
 		return false;
 	}
-	if (dimension == DIMENSION_RATE && !skip_word(&name, "ps") && !skip_word(&name, "/s") &&
-	    !implies_rate)
+	if (dimension == DIMENSION_RATE && !skip_word(&name, "ps") && !skip_word(&name, "/sec") &&
+	    !skip_word(&name, "/s") && !implies_rate)
 		return false;
 	*unit = *prefix;
 	unit->shift += bits ? BITS_TO_BYTES : 0;
@@ -163,6 +163,9 @@ int parse_quantity(const char *text, enum dimension dimension, const char *bare_
 	if (!length && !bare_unit)
 		return error_set(error, "'%s' has no unit; write a %s like %s", text, name,
 				 examples);
+	/* In capitals it could be either, and a wrong guess is off by eight. */
+	if (dimension == DIMENSION_RATE && strstr(unit_name, "BPS"))
+		return error_set(error, "'%s': bits or bytes? Write bps or B/s", text);
 	if (dimension == DIMENSION_TIME ?
 		    !find_time_unit(length ? unit_name : bare_unit, &unit) :
 		    !find_data_unit(length ? unit_name : bare_unit, dimension, &unit))

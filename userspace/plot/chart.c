@@ -285,20 +285,31 @@ static void draw_bars(const struct view *view, const struct chart_series *series
 	}
 }
 
+static size_t legend_width(const struct chart_series *series)
+{
+	return series->name ? 26 + LETTER_WIDTH * strnlen(series->name, LABEL_LETTERS) : 0;
+}
+
+/* One row, made smaller if it is too long. */
 static void draw_legend(FILE *out, const struct chart_panel *panel)
 {
-	size_t x = 0;
+	size_t width = 0, x = 0;
 
+	for (size_t i = 0; i < panel->count; i++)
+		width += legend_width(panel->series[i]);
+	fprintf(out, "<g transform=\"translate(0 -10) scale(%.3f)\">\n",
+		(double)AREA_WIDTH / max(width, AREA_WIDTH));
 	for (size_t i = 0; i < panel->count; i++) {
 		const struct chart_series *series = panel->series[i];
 
 		if (!series->name)
 			continue;
-		fprintf(out, "<rect x=\"%zu\" y=\"-19\" width=\"10\" height=\"10\" fill=\"%s\"/>\n",
+		fprintf(out, "<rect x=\"%zu\" y=\"-9\" width=\"10\" height=\"10\" fill=\"%s\"/>\n",
 			x, series->colour);
-		svg_text(out, x + 14, -10, "", series->name, LABEL_LETTERS);
-		x += 26 + LETTER_WIDTH * strnlen(series->name, LABEL_LETTERS);
+		svg_text(out, x + 14, 0, "", series->name, LABEL_LETTERS);
+		x += legend_width(series);
 	}
+	fputs("</g>\n", out);
 }
 
 static void draw_panel(FILE *out, const struct chart_panel *panel)

@@ -1,0 +1,42 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# The names and types of reseq plan's JSON fields. Programs rely on them: add, never change.
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "$0")/../lib/tap.sh"
+need jq
+
+# has_fields NAME JSON PATH:TYPE...
+has_fields() {
+	local missing
+
+	missing=$(jq -r '($ARGS.positional - [paths as $path |
+		"\($path | map(strings) | join(".")):\(getpath($path) | type)"]) | join(" ")' \
+		--args "${@:3}" <<<"${2:-null}" 2>&1)
+	equal "$1" "$missing" ""
+}
+
+has_fields "one path" \
+	"$(reseq plan --json --rate 1Mbit --burst 3000 --size 1500 --jitter 1ms --rto 1us)" \
+	{timeout,rto,jitter,added_delay,output_jitter,margin}_ns:number \
+	{buffer,rbo,output_burst}_bytes:number buffer_packets:number lossless:boolean \
+	flow.curve:string flow.{rate_bytes_per_s,burst_bytes,min_size_bytes,max_size_bytes}:number \
+	flow.{period_ns,frames}:null hops:array hops.{jitter,rto}_ns:number \
+	sources.{rto,rbo,timeout,buffer,added_delay}:string
+
+plan=({network,method,min_delay,placement}:string lossless:boolean flows:array
+	{buffer_count,total_buffer_bytes,worst_delay_ns,missed_deadlines}:number
+	flows.name:string flows.{delay,jitter,deadline}_ns:number
+	flows.{in_order,deadline_met}:boolean flows.{deadline_ns,deadline_met}:null
+	flows.{buffers,destinations,hops}:array flows.{buffers,destinations,hops}.node:string
+	flows.buffers.{timeout_ns,buffer_bytes}:number
+	flows.{destinations,hops}.{delay,jitter}_ns:number
+	flows.hops.port:string flows.hops.{port_delay,rto}_ns:number)
+network=$TOP/selftests/networks/v0.1.xml
+
+has_fields "a network" "$(reseq plan "$network" --json --hops --placement best)" \
+	"${plan[@]}" exhaustive:boolean
+has_fields "a comparison" "$(reseq plan "$network" --json --hops --compare)" \
+	placements:array placements.placement:string \
+	"${plan[@]/#/placements.lossless.}" "${plan[@]/#/placements.lossy.}"
+tap_done

@@ -1,0 +1,98 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# reseq plan for one path. The expected values are worked out from the paper's formulas.
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "$0")/../lib/tap.sh"
+need jq
+
+# gives NAME 'FIELD...' 'VALUE...' OPTION...
+gives() {
+	local got
+
+	got=$(reseq plan --json "${@:4}" | jq -r "[.${2// /,.}] | map(tostring) | join(\" \")")
+	equal "$1" "$got" "$3"
+}
+
+# sizes NAME 'T B' OPTION...
+sizes() {
+	gives "$1" 'timeout_ns buffer_bytes' "${@:2}"
+}
+
+rejects() {
+	refuses "$1" 2 "$2" reseq plan "${@:3}"
+}
+
+bucket=(--rate 1MB/s --burst 3000 --size 100..1500)
+sizes "a burst of two packets: T = V, B = b + r(V + T)" '2000000 7000' "${bucket[@]}" --jitter 2ms
+sizes "lossless: B = b + rV - Lmin" '2000000 4900' "${bucket[@]}" --jitter 2ms --lossless
+sizes "a burst of one: T = V - (2L - b)/r" '1000000 4000' \
+	--rate 1MB/s --burst 1000 --size 1000 --jitter 2ms
+sizes "one size: B is whole packets" '1400000 4000' \
+	--rate 1MB/s --burst 1000 --size 1000 --jitter 2.4ms
+sizes "no size: packets may be tiny" '2000000 5000' --rate 1MB/s --burst 1000 --jitter 2ms
+sizes "T is rounded up" '666667 6000' --rate 3MB/s --burst 1000 --size 1000 --jitter 1ms
+sizes "a whole number stays whole" '300000000 1006' --rate 10B/s --burst 1000 \
+	--hop jitter=0.1s --hop jitter=0.2s
+sizes "no reordering, no loss: nothing is needed" '0 0' \
+	--period 1ms --size 100 --jitter 1ms --lossless
+sizes "no jitter: a burst still fits" '0 300' --period 1ms --frames 3 --size 100 --jitter 0
+
+sizes "one packet a period: T = V - period" '4000000 900' --period 1ms --size 100 --jitter 5ms
+sizes "a nanosecond more is another period" '4000001 1000' \
+	--period 1ms --size 100 --jitter 5000001ns
+gives "K packets: RBO = Lmax(K ceil(V/period) - 1)" 'timeout_ns rbo_bytes buffer_packets' \
+	'2500000 12000 8' --period 1ms --frames 3 --size 64..1500 --jitter 2.5ms --lossless
+sizes "bytes a period: RBO = b ceil(V/period) - Lmin" '2500000 8936' \
+	--period 1ms --burst 3000 --size 64..1500 --jitter 2.5ms --lossless
+sizes "a staircase that only one packet fits" '1500000 4800' \
+	--period 1ms --burst 1500 --size 1200 --jitter 2.5ms
+
+sizes "a known RTO" '500000 5500' "${bucket[@]}" --jitter 2ms --rto 0.5ms
+sizes "a known RBO, and no curve" '2000000 4500' --jitter 2ms --rbo 4500 --lossless
+gives "parallel paths: V spans them all" jitter_ns 7000000 \
+	"${bucket[@]}" --path 3ms..9ms --path 2ms..4ms --path 5ms
+gives "the margin adds to V and T" 'jitter_ns timeout_ns buffer_bytes' '2100000 600000 5700' \
+	"${bucket[@]}" --jitter 2ms --rto 0.5ms --margin 100us
+gives "Theorem 4 and Corollary 1, lossy" 'added_delay_ns output_jitter_ns output_burst_bytes' \
+	'2000000 4000000 7000' "${bucket[@]}" --jitter 2ms
+gives "and lossless" 'added_delay_ns output_jitter_ns output_burst_bytes' '0 2000000 5000' \
+	"${bucket[@]}" --jitter 2ms --lossless
+gives "a chain: RTO from the first hop that reorders, RBO up to the last" 'rto_ns rbo_bytes' \
+	'12500000 9900' "${bucket[@]}" --hop jitter=1ms,rto=0 --hop jitter=2ms,rto=0.5ms \
+	--hop jitter=4ms --hop jitter=8ms,rto=0
+gives "jitter that keeps order still brings packets closer" rto_ns 300000 \
+	--period 1ms --size 100 --hop jitter=0.8ms,rto=0 --hop jitter=0.5ms
+
+case_study=(--rate 6.4kB/s --burst 6400 --size 64 --hop 'jitter=62.688us,rto=0'
+	--hop 'jitter=1.5µs,rto=988ns' --hop 'jitter=13.5 us,rto=0' --hop jitter=1.5us
+	--hop 'jitter=13.5us,rto=0')
+gives "case study 1" 'timeout_ns rbo_bytes buffer_bytes jitter_ns output_jitter_ns' \
+	'29488 6336 6400 92688 122176' "${case_study[@]}"
+matches "the text gives the input and the theorems" "$(reseq plan "${case_study[@]}")" \
+	'6400 B/s.*packets of 64 B.*Hop 5.*29.488us +Theorem 7.*29.488us +Theorem 2.*6400 B +Theorem 3'
+
+rejects "a burst below a packet" 'raise --burst to 1500B' --rate 1Mbit --burst 1000 --size 1500 \
+	--jitter 1ms
+rejects "an RTO above the jitter" 'above its jitter' "${bucket[@]}" --jitter 1ms --rto 2ms
+rejects "no curve" 'add --rate and --burst' --jitter 1ms
+rejects "no curve or RBO" 'or --rbo' --jitter 1ms --lossless
+rejects "an RBO that the margin voids" 'does not cover' --jitter 1ms --rbo 100 --lossless \
+	--margin 1ms
+rejects "a period without a size" 'add --size' --period 1ms --jitter 5ms
+rejects "a rate without a burst" 'needs --burst' --rate 1Mbit --jitter 1ms
+rejects "two curves" 'not both' "${bucket[@]}" --period 1ms --jitter 1ms
+rejects "no path" 'add --jitter' "${bucket[@]}"
+rejects "two kinds of path" 'only one of' "${bucket[@]}" --jitter 1ms --path 1ms..2ms
+rejects "an option twice" 'given twice' "${bucket[@]}" --jitter 1ms --jitter 2ms
+rejects "a time without a unit" '--jitter.*no unit.*1.5us' "${bucket[@]}" --jitter 5
+rejects "a rate of zero" 'above zero' --rate 0 --burst 100 --jitter 1ms
+rejects "a range the wrong way round" 'smaller delay first' "${bucket[@]}" --path 2ms..1ms
+rejects "half a byte" 'whole number of bytes' --period 1ms --size 64.5 --jitter 1ms
+rejects "a misspelt hop" "unexpected 'jiter'" "${bucket[@]}" --hop jiter=1ms
+rejects "a result past 63 bits" 'out of range' --rate 1e30bit --burst 100 --jitter 1s
+rejects "a network's option" 'needs a network file' "${bucket[@]}" --jitter 1ms --compare
+
+read -ra example < <(reseq plan --help | grep -m 1 '^  reseq plan')
+check "the example in --help runs" "${example[@]}"
+tap_done

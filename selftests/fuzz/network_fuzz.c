@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Any bytes as a network file. One that is accepted is planned, and its bounds must make sense. */
+#include <assert.h>
+#include <math.h>
+
+#include "calculus/placement.h"
+#include "network/reader.h"
+
+static void check_bounds(const struct analysis *analysis)
+{
+	for (u32 i = 0; i < analysis->network->stop_count; i++) {
+		const struct stop_bounds *bounds = &analysis->stops[i];
+
+		assert(isfinite(bounds->delay) && bounds->jitter >= 0);
+		assert(bounds->jitter <= bounds->delay * (1 + 1e-9));
+		assert(bounds->rto <= bounds->jitter * (1 + 1e-9));
+		if (analysis->network->stops[i].destination)
+			assert(round_bound(bounds->rto) == bounds->timeout);
+		if (bounds->timeout > 0)
+			analysis_buffer_bytes(analysis, i);
+	}
+}
+
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
+{
+	struct error error = {};
+	struct network *network = network_parse("file", (const char *)data, size, &error);
+	struct analysis *analysis;
+
+	if (!network) {
+		assert(*error.text);
+		return 0;
+	}
+	analysis = analysis_new(network, (struct analysis_settings){ .lossless = size % 2 });
+	place_by_strategy(analysis, size / 2 % STRATEGY_COUNT);
+	if (!analysis_run(analysis, &error))
+		check_bounds(analysis);
+	analysis_free(analysis);
+	network_free(network);
+	return 0;
+}
