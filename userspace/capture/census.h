@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the packets are that belong to no numbered flow. */
+#ifndef RESEQ_CENSUS_H
+#define RESEQ_CENSUS_H
+
+#include "capture/link.h"
+
+#define CENSUS_KINDS 64
+
+/* Starts as zeros. */
+struct census {
+	struct census_entry {
+		u32 kind;
+		u64 packets;
+	} entries[CENSUS_KINDS];
+	size_t count;
+	u64 packets;
+	u64 clipped; /* by the snap length, where a number may have stood */
+};
+
+struct census_text {
+	char text[400];
+};
+
+void census_add(struct census *census, const struct captured *packet);
+
+/* "90 TCP, 8 UDP port 53, 2 ARP" */
+struct census_text census_describe(const struct census *census);
+
+#endif

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* From a capture's link layer to the packet that the qdisc would have seen. */
+#ifndef RESEQ_LINK_H
+#define RESEQ_LINK_H
+
+#include "core/frame.h"
+
+/* Valid until the next one is read. */
+struct captured {
+	u64 time; /* in nanoseconds, and never before that of the packet before */
+
+	/* As the capture has it */
+	const u8 *data;
+	u32 caplen;
+	u32 len;
+
+	/* As the qdisc would: its length, and a walk that has passed the VLAN tags */
+	u32 size;
+	struct reseq_frame frame;
+};
+
+struct link {
+	const struct link_layout *layout;
+
+	/* For "tcpdump -i any" */
+	u8 *ethernet;
+	size_t ethernet_capacity;
+	struct sightings *sightings;
+};
+
+/* Takes libpcap's DLT_*. Returns false if it is none that we read. */
+bool link_init(struct link *link, int type);
+void link_free(struct link *link);
+
+/* Whether its header is "tcpdump -i any"'s, which lacks the destination MAC. */
+bool link_is_cooked(const struct link *link);
+
+/* Sets the size and the frame. Returns false if another interface has shown this packet. */
+bool link_decode(struct link *link, struct captured *packet);
+
+/* Takes the R-TAG out of @copy, which holds the data of a @packet that has one. */
+void link_untag(const struct link *link, const struct captured *packet, u8 *copy);
+
+#endif

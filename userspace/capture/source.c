@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "capture/source.h"
+
+#include <time.h>
+#include <unistd.h>
+
+#include "common/units.h"
+
+#define PROGRESS_PACKETS  16384
+#define PROGRESS_INTERVAL (250 * NSEC_PER_MSEC)
+
+u64 monotonic_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
+}
+
+int source_begin(struct source *source, struct error *error)
+{
+	int type = pcap_datalink(source->pcap);
+
+	if (!link_init(&source->link, type)) {
+		error_format(error,
+			     "%s has the link type %s; capture on an Ethernet or IP device, "
+			     "or with 'tcpdump -i any'",
+			     source->name, pcap_datalink_val_to_description_or_dlt(type));
+		source_close(source);
+		return -1;
+	}
+	source->on_terminal = isatty(STDERR_FILENO);
+	source->progress_at = monotonic_ns() + PROGRESS_INTERVAL;
+	return 0;
+}
+
+void source_show_progress(struct source *source)
+{
+	if (!source->on_terminal || monotonic_ns() < source->progress_at)
+		return;
+	source->progress_at = monotonic_ns() + PROGRESS_INTERVAL;
+	source->progress_shown = true;
+	fprintf(stderr, "\r\033[K%llu packets", source->packets);
+	if (source->file_size)
+		fprintf(stderr, ", %.0f%%", 100.0 * gzoffset(source->file) / source->file_size);
+	if (source->live)
+		fputs("; Ctrl-C gives the result so far", stderr);
+}
+
+static void clear_progress(struct source *source)
+{
+	if (source->progress_shown)
+		fputs("\r\033[K", stderr);
+	source->progress_shown = false;
+}
+
+/* The order in the capture is the order of arrival, whatever the clock did. */
+static u64 arrival_time(struct source *source, const struct timeval *stamp)
+{
+	u64 time = (u32)stamp->tv_sec * NSEC_PER_SEC + (u32)stamp->tv_usec;
+
+	if (!source->packets)
+		source->first_time = time;
+	if (time < source->last_time) {
+		source->steps_back++;
+		source->longest_step_back =
+			max(source->longest_step_back, source->last_time - time);
+	}
+	source->last_time = max(source->last_time, time);
+	return source->last_time;
+}
+
+int source_next(struct source *source, struct captured *packet, struct error *error)
+{
+	for (;; source->repeats++) {
+		struct pcap_pkthdr *header;
+		int result = source->live ?
+				     source_read_device(source, &header, &packet->data, error) :
+				     source_read_file(source, &header, &packet->data, error);
+
+		if (result <= 0) {
+			clear_progress(source);
+			return result;
+		}
+		packet->time = arrival_time(source, &header->ts);
+		packet->caplen = header->caplen;
+		packet->len = max(header->len, header->caplen);
+		if (++source->packets % PROGRESS_PACKETS == 0)
+			source_show_progress(source);
+		if (link_decode(&source->link, packet))
+			return 1;
+	}
+}
+
+void source_add_warnings(const struct source *source, struct warnings *warnings)
+{
+	struct pcap_stat stat;
+
+	if (source->cut_off)
+		warnings_add(warnings,
+			     "%s is cut off after %llu packet%s; this is the result so far",
+			     source->name, source->packets, plural(source->packets));
+	if (source->steps_back)
+		warnings_add(warnings,
+			     "the time runs backwards at %llu packet%s, by up to %s; each is taken "
+			     "to have come with the one before (reordercap sorts a file by time)",
+			     source->steps_back, plural(source->steps_back),
+			     format_time(source->longest_step_back).text);
+	if (source->live && !pcap_stats(source->pcap, &stat) && stat.ps_drop)
+		warnings_add(
+			warnings,
+			"the capture could not keep up and missed %u packet%s, which count as lost",
+			stat.ps_drop, plural(stat.ps_drop));
+}
+
+void source_close(struct source *source)
+{
+	clear_progress(source);
+	link_free(&source->link);
+	pcap_close(source->pcap);
+}

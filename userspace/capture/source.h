@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Packets from a capture file or from a device, through libpcap. */
+#ifndef RESEQ_SOURCE_H
+#define RESEQ_SOURCE_H
+
+#include <pcap/pcap.h>
+#include <zlib.h>
+
+#include "capture/link.h"
+#include "capture/warnings.h"
+
+/* Must stay where it is while it is open. */
+struct source {
+	const char *name;
+	pcap_t *pcap;
+	struct link link;
+
+	u64 packets; /* repeats included */
+	u64 repeats; /* sightings on a further interface, which were left out */
+	u64 first_time, last_time;
+	u64 steps_back, longest_step_back;
+
+	/* Of a file */
+	gzFile file;
+	u64 file_size; /* zero if unknown */
+	u8 magic[4];
+	bool cut_off;
+
+	/* Of a device; on the monotonic clock */
+	bool live;
+	u64 stop_at;
+
+	bool on_terminal, progress_shown;
+	u64 progress_at;
+};
+
+/* A pcap or pcapng file, gzipped or not. "-" is standard input. */
+int source_open_file(struct source *source, const char *path, struct error *error);
+
+/* Ends after @duration, unless that is zero, or at SIGINT or SIGTERM. */
+int source_open_device(struct source *source, const char *device, u64 duration,
+		       struct error *error);
+
+/* Returns 1 with a packet, 0 at the end, or -1. */
+int source_next(struct source *source, struct captured *packet, struct error *error);
+
+/* After the end: whatever makes the packets less than the whole truth. */
+void source_add_warnings(const struct source *source, struct warnings *warnings);
+void source_close(struct source *source);
+
+/* For the two kinds of source. Their readers return as source_next() does. */
+u64 monotonic_ns(void);
+int source_begin(struct source *source, struct error *error);
+void source_show_progress(struct source *source);
+int source_read_file(struct source *source, struct pcap_pkthdr **header, const u8 **data,
+		     struct error *error);
+int source_read_device(struct source *source, struct pcap_pkthdr **header, const u8 **data,
+		       struct error *error);
+
+#endif
