@@ -17,7 +17,8 @@ static const struct command {
 
 	/* apply, remove, stats */
 
-	/* measure, replay */
+	{ "measure", cmd_measure, "Measure the reordering in a capture or on a device" },
+	{ "replay", cmd_replay, "Try a rule on a capture, with no root and no module" },
 	{ NULL, NULL, NULL },
 };
 

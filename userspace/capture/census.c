@@ -107,3 +107,12 @@ struct census_text census_describe(const struct census *census)
 	fclose(out);
 	return words;
 }
+
+void census_add_warnings(const struct census *census, struct warnings *warnings)
+{
+	if (census->clipped)
+		warnings_add(warnings,
+			     "the snap length cuts %llu packet%s off before any number; "
+			     "capture with 'tcpdump -s 128' or more",
+			     census->clipped, plural(census->clipped));
+}

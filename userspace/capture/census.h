@@ -4,6 +4,7 @@
 #define RESEQ_CENSUS_H
 
 #include "capture/link.h"
+#include "capture/warnings.h"
 
 #define CENSUS_KINDS 64
 
@@ -23,6 +24,7 @@ struct census_text {
 };
 
 void census_add(struct census *census, const struct captured *packet);
+void census_add_warnings(const struct census *census, struct warnings *warnings);
 
 /* "90 TCP, 8 UDP port 53, 2 ARP" */
 struct census_text census_describe(const struct census *census);

@@ -145,11 +145,7 @@ static void add_warnings(struct survey *survey, const struct source *source)
 	bool needs_macs = false;
 
 	source_add_warnings(source, warnings);
-	if (survey->others.clipped)
-		warnings_add(warnings,
-			     "the snap length cuts %llu packet%s off before any number; "
-			     "capture with 'tcpdump -s 128' or more",
-			     survey->others.clipped, plural(survey->others.clipped));
+	census_add_warnings(&survey->others, warnings);
 	if (survey->unmeasured)
 		warnings_add(
 			warnings,
