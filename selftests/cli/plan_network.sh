@@ -100,6 +100,8 @@ ring() {
 ring 3 3 0.25GB/s
 equal "a cycle's fixed point: d = 3b + 3rd at each of three ports" \
 	"$(bounds "$TMP/ring.json")" '36000 36000'
+ring 3 3 0.3333GB/s
+matches "and one that all but diverges" "$(bounds "$TMP/ring.json")" '^9000000[01] '
 ring 5 5 0.15GB/s
 refuses "a cycle that diverges names its ports" 1 'diverge.*(p[0-4], ){4}p[0-4];' \
 	reseq plan "$TMP/ring.json"
@@ -118,6 +120,7 @@ refuses "a plot over its input" 1 'also the input' \
 	reseq plan "$TMP/deadline.xml" --plot "$TMP/deadline.xml"
 
 # agrees FILE COLUMN OPTION...: each flow is within the nanosecond that we round up to
+# shellcheck disable=SC2317 # check calls it
 agrees() {
 	plan '.flows[] | "\(.name),\(.delay_ns)"' "$1" "${@:3}" | awk -F , -v column="$2" '
 		NR == FNR { wanted[$1] = $column * 1000; flows = NR - 1; next }

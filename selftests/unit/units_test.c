@@ -40,6 +40,7 @@ static const struct {
 	{ SIZE, "12 bytes", 12 },
 	{ SIZE, "512b", 64 },
 	{ SIZE, "9bit", 2 },
+	{ SIZE, "0.999999999999TiB", 1099511627775 },
 	{ RATE, "6400B/s", 6400 },
 	{ RATE, "6.4kB/s", 6400 },
 	{ RATE, "6.4 kB / s", 6400 },

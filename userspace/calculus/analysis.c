@@ -14,8 +14,11 @@
 #include "calculus/hop.h"
 #include "common/memory.h"
 
-#define MAX_SWEEPS  10000
-#define MAX_DELAY   1e15 /* eleven days */
+/* A cycle counts as diverging past this delay, eleven days, or after both of these efforts. */
+#define MAX_DELAY	1e15
+#define PATIENCE_SWEEPS 1000
+#define PATIENCE_WORK	10000000
+
 #define NAMED_PORTS 8
 
 /* A flow at a port. */
@@ -347,6 +350,7 @@ static bool sweep(struct analysis *analysis, u32 *fastest)
 int analysis_run(struct analysis *analysis, struct error *error)
 {
 	const struct network *network = analysis->network;
+	u64 start = analysis->work;
 	u32 fastest;
 
 	if (check_load(analysis, error))
@@ -361,7 +365,8 @@ int analysis_run(struct analysis *analysis, struct error *error)
 	analysis->work += network->stop_count;
 
 	for (int sweeps = 1; sweep(analysis, &fastest); sweeps++)
-		if (sweeps == MAX_SWEEPS || analysis->port_delays[fastest] > MAX_DELAY)
+		if (analysis->port_delays[fastest] > MAX_DELAY ||
+		    (sweeps >= PATIENCE_SWEEPS && analysis->work - start >= PATIENCE_WORK))
 			return explain_divergence(analysis, fastest, error);
 	return 0;
 }

@@ -10,6 +10,7 @@
 
 #define MAX_EXPONENT  40
 #define BITS_TO_BYTES (-3)
+#define MAX_DIGITS    33 /* of 2^64 times the largest prefix, 2^40 */
 
 struct unit {
 	const char *name;
@@ -191,27 +192,34 @@ double quantity_value(const struct quantity *quantity)
 				     value * BIT_ULL(quantity->shift);
 }
 
+/* Digit by digit, since the product may pass 64 bits before the power of ten brings it back. */
 bool quantity_round_up(const struct quantity *quantity, u64 *value)
 {
-	int twos = quantity->exponent + quantity->shift, fives = quantity->exponent;
+	/* Halving is times five, and one decimal place more. */
+	int point = min(quantity->shift, 0) + quantity->exponent;
+	unsigned int factor = quantity->shift < 0 ? 5 : 2;
+	u8 digits[MAX_DIGITS] = {}; /* the last one first */
+	bool fraction = false;
 
-	/* Multiply before dividing; rounding up twice is the same as once. */
-	*value = quantity->digits;
-	for (; fives < 0 && *value % 5 == 0; fives++)
-		*value /= 5;
-	for (; twos < 0 && *value % 2 == 0; twos++)
-		*value /= 2;
-	for (; twos > 0; twos--)
-		if (__builtin_mul_overflow(*value, 2, value))
+	for (u64 rest = quantity->digits, i = 0; rest; rest /= 10)
+		digits[i++] = rest % 10;
+	for (int times = abs(quantity->shift); times; times--) {
+		for (unsigned int i = 0, carry = 0; i < MAX_DIGITS; i++, carry /= 10) {
+			carry += digits[i] * factor;
+			digits[i] = carry % 10;
+		}
+	}
+	*value = 0;
+	for (int i = MAX_DIGITS - 1; i >= min(-point, 0); i--) {
+		u8 digit = i >= 0 ? digits[i] : 0;
+
+		if (i < -point)
+			fraction |= digit;
+		else if (__builtin_mul_overflow(*value, 10, value) ||
+			 __builtin_add_overflow(*value, digit, value))
 			return false;
-	for (; fives > 0; fives--)
-		if (__builtin_mul_overflow(*value, 5, value))
-			return false;
-	for (; fives < 0; fives++)
-		*value = *value / 5 + !!(*value % 5);
-	for (; twos < 0; twos++)
-		*value = *value / 2 + *value % 2;
-	return true;
+	}
+	return !__builtin_add_overflow(*value, (u64)fraction, value);
 }
 
 static int parse_rounded(const char *text, enum dimension dimension, const char *bare_unit,

@@ -36,6 +36,16 @@ static int check_keys(struct builder *builder, json_t *object, const char *known
 	return 0;
 }
 
+/* Whether @value is the string @word, but for case and spaces. */
+static bool is_word(const json_t *value, const char *word)
+{
+	char *text = saihu_text(value);
+	bool same = text && !strcasecmp(text, word);
+
+	free(text);
+	return same;
+}
+
 static int read_options(struct network *network, const json_t *options, struct error *error)
 {
 	const json_t *option;
@@ -44,15 +54,13 @@ static int read_options(struct network *network, const json_t *options, struct e
 	if (options && !json_is_array(options))
 		return error_set(error, "analysis_option must be a list");
 	json_array_foreach(options, i, option) {
-		const char *name = json_string_value(option) ?: "";
-
-		if (!strcasecmp(name, "IS"))
+		if (is_word(option, "IS"))
 			network->line_shaping = true;
-		else if (!strcasecmp(name, "PK"))
+		else if (is_word(option, "PK"))
 			network->packetizer = true;
-		else if (strcasecmp(name, "CEIL")) /* xTFA's rounding */
+		else if (!is_word(option, "CEIL")) /* xTFA's rounding */
 			return error_set(error, "analysis_option '%s' is not modelled; IS is",
-					 name);
+					 json_string_value(option) ?: "");
 	}
 	return 0;
 }
@@ -70,7 +78,7 @@ static int read_network(struct builder *builder, const struct scope *scope, stru
 		       "network", error))
 		return -1;
 	network->name = saihu_text(scope_find(scope, "name"));
-	if (multiplexing && strcasecmp(json_string_value(multiplexing) ?: "", "FIFO"))
+	if (multiplexing && !is_word(multiplexing, "FIFO"))
 		return error_set(error, "multiplexing '%s' is not modelled; only FIFO is",
 				 json_string_value(multiplexing) ?: "");
 	return scope_get_flag(scope, "packetizer", &network->packetizer, error) ?:
