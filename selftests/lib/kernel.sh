@@ -11,10 +11,11 @@ fi
 
 # shellcheck source=tap.sh
 source "${BASH_SOURCE[0]%/*}/tap.sh"
+shopt -s extglob
 export TC_LIB_DIR=$TOP/build/tc
 
 [[ ${RESEQ_UNSHARED:-} ]] || skip_all "needs root"
-need ip tc jq
+need ip tc
 [[ -d /sys/module/sch_reseq ]] || insmod "${RESEQ_MODULE:-$TOP/sch_reseq.ko}" 2>/dev/null ||
 	modprobe sch_reseq 2>/dev/null || skip_all "cannot load sch_reseq"
 
@@ -65,6 +66,47 @@ wait_until() {
 # reseq_qdisc DEV JQ-FILTER: of the reseq qdisc's options and totals, as tc -j shows them
 reseq_qdisc() {
 	tc -s -j qdisc show dev "$1" | jq -rc ".[] | select(.kind == \"reseq\") | $2"
+}
+
+# read_totals DEV: fill ${total[NAME]} from the device's reseq qdiscs, summed, with their
+# qlen and backlog. Unlike jq, which takes a second to start in a guest, this is quick.
+declare -A total
+read_totals() {
+	local rest field name
+
+	total=()
+	rest=$(tc -s -j qdisc show dev "$1")
+	while [[ $rest == *'"kind":"reseq"'* ]]; do
+		rest=${rest#*'"kind":"reseq"'*\},}
+		field=${rest%%\}*}
+		for field in ${field//[\",]/ }; do
+			[[ $field == :* ]] && total[$name]=$((${total[$name]:-0} + ${field#:}))
+			name=$field
+		done
+	done
+}
+
+# totals_like NAME VALUE...: the same list, with the values that read_totals found
+totals_like() {
+	for (( ; $# > 1; )); do
+		printf ' %s %s' "$1" "${total[$1]:-none}"
+		shift 2
+	done
+}
+
+# conservation SENT [RECEIVED]: after read_totals, prints "conserved" if every packet that
+# went in is in exactly one counter, and those that the counters say left have been received
+conservation() {
+	local left=$((total[delivered] + total[passed] + total[late_passed]))
+	local dropped=$((total[late] - total[late_passed] + total[duplicates] + total[overflows] +
+		total[limit_drops] + total[other_drops]))
+	local waiting=$((total[qlen] - total[held_packets]))
+
+	if (($1 == left + dropped + total[held_packets] && ${2:-left - waiting} == left - waiting)); then
+		echo conserved
+	else
+		echo "sent $1, received ${2:-?}; left $left, dropped $dropped, queued ${total[qlen]}"
+	fi
 }
 
 kernel_done() {

@@ -75,10 +75,12 @@ write_job() {
 
 make_initramfs
 write_job "$@" >"$job/job"
+# With programs at fixed addresses QEMU reuses its translations, and runs several times as fast.
+options='console=ttyS0 loglevel=5 panic=-1 oops=panic cryptomgr.notests tsc=reliable norandmaps'
 share='security_model=none,multidevs=remap'
 timeout --foreground "${RESEQ_VM_SECONDS:-900}" qemu-system-x86_64 -M q35 -m 2G "${cpus[@]}" \
 	-nodefaults -display none -no-reboot -kernel "$kernel/vmlinuz" -initrd "$job/initrd" \
-	-append 'console=ttyS0 quiet loglevel=5 panic=-1 oops=panic cryptomgr.notests tsc=reliable' \
+	-append "$options" \
 	-serial "file:$job/console" -chardev stdio,id=out,signal=on -serial chardev:out \
 	-virtfs "local,path=$root,mount_tag=host,readonly=on,$share" \
 	-virtfs "local,path=$job,mount_tag=job,$share" </dev/null 2>"$job/qemu" || true

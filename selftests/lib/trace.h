@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Traces as text. An arrival is "MS:NUMBER", a departure "NUMBER@MS". A capital
+ * before the number names a flow, a '-' marks a packet that no rule recognises,
+ * and "/LEN" after an arrival gives its length: "0:A7 1.5:B2/200 2:-1".
+ */
+#ifndef SELFTESTS_TRACE_H
+#define SELFTESTS_TRACE_H
+
+#include "common/types.h"
+
+#define TRACE_LEN   100 /* unless the arrival says otherwise */
+#define TRACE_OTHER '-'
+#define TRACE_NEVER U64_MAX
+
+struct trace_packet {
+	u64 arrival;   /* ns */
+	u64 departure; /* TRACE_NEVER until it leaves */
+	u64 number;
+	u32 len; /* zero for the usual */
+	char flow;
+};
+
+struct trace {
+	struct trace_packet *packets; /* by arrival */
+	size_t count;
+	size_t capacity;
+	struct trace_packet **departures; /* in the order in which they left */
+	size_t departed;
+};
+
+struct trace_packet *trace_add(struct trace *trace, u64 arrival, char flow, u64 number);
+
+/* Also takes "MS:FIRST..LAST", which come a microsecond apart. */
+bool trace_parse(struct trace *trace, const char *text);
+
+void trace_depart(struct trace *trace, struct trace_packet *packet, u64 time);
+
+/* With times rounded down to a multiple of @grain. The caller frees it. */
+char *trace_departures(const struct trace *trace, u64 grain);
+
+void trace_free(struct trace *trace);
+
+#endif
