@@ -224,6 +224,23 @@ static void descend(struct search *search)
 	}
 }
 
+/* On a large network, one buffer at a time would not spend the budget before time is up. */
+static void spend_on_slowest(struct search *search)
+{
+	size_t buffers;
+
+	place_by_strategy(search->analysis, STRATEGY_EDGE);
+	buffers = evaluate(search).buffers;
+	sort_candidates(search);
+	for (size_t i = 0; i < search->count && buffers < search->max_buffers; i++) {
+		bool *placed = &search->analysis->placed[search->candidates[i].stop];
+
+		buffers += !*placed;
+		*placed = true;
+	}
+	evaluate(search);
+}
+
 static void restore_best(struct search *search)
 {
 	memcpy(search->analysis->placed, search->best.placed,
@@ -233,6 +250,7 @@ static void restore_best(struct search *search)
 static void search_locally(struct search *search, u64 cost)
 {
 	try_node_sets(search, cost);
+	spend_on_slowest(search);
 	restore_best(search);
 	descend(search);
 	for (int strategy = 0; strategy < STRATEGY_COUNT && has_time(search); strategy++) {
