@@ -55,6 +55,7 @@ deps: ## Install the packages that building and testing need
 	@scripts/deps.sh
 
 lint: ## Run the linters and the type checks
+	@scripts/deps.sh build guest lint
 	@scripts/lint.sh
 
 lint-flags:

@@ -46,3 +46,36 @@ build/selftests/tools/%: build/obj/selftests/tools/%.o build/obj/libtest.a build
 build/selftests/fuzz/%: build/fuzzed/selftests/fuzz/%.o build/fuzzed/libtest.a
 	@mkdir -p $(@D)
 	$(FUZZ_CC) $(SANITIZE) -fsanitize=fuzzer $^ $(LIBRARY_LIBS) -o $@
+
+# These install packages first, and so build in a second make, which finds the libraries.
+BUILD = $(MAKE) -s --no-print-directory -j$(shell nproc)
+FUZZ_OPTIONS ?= -max_total_time=600
+
+.PHONY: demo test test-debug fuzz bench
+
+demo: ## Put iperf3's stream back in order, in a real kernel under QEMU
+	@scripts/deps.sh build guest
+	@$(BUILD) tools
+	@selftests/vm/run.sh 6.12 selftests/demo.sh
+
+test: ## The selftests, with Debian's 6.1 and 6.12 under QEMU
+	@scripts/deps.sh build guest test
+	@$(BUILD) selftests
+	@selftests/run.sh 6.12 6.1 host 6.12-smp 6.1-smp
+
+test-debug: ## The same with PREEMPT_RT, and with KASAN, lockdep and fault injection
+	@scripts/deps.sh build guest test debug
+	@$(BUILD) selftests
+	@selftests/vm/fetch.sh debug >/dev/null
+	@RESEQ_VM_SECONDS=2400 selftests/run.sh 'debug:/[a-l][^/]*$$' 'debug:!/[a-l][^/]*$$' rt \
+		debug-smp rt-smp
+
+fuzz: ## Fuzz the parsers and the engine, ten minutes each (FUZZ_OPTIONS)
+	@scripts/deps.sh build fuzz
+	@$(BUILD) fuzzers
+	@selftests/fuzz/run.sh $(FUZZ_OPTIONS)
+
+bench: ## The benchmarks, each beside its peers
+	@scripts/deps.sh build guest bench
+	@$(BUILD) tools $(TEST_TOOLS)
+	@for benchmark in selftests/bench/*.sh; do $$benchmark || exit; echo; done

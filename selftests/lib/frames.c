@@ -45,15 +45,17 @@ static u8 *put_hex(u8 *at, const char *hex, u64 number, u64 id)
 {
 	size_t digits = strlen(hex);
 
-	for (size_t i = 0; i < digits; i++) {
-		char mark[] = { hex[i], '\0' };
-		size_t place = strspn(hex + i, mark) - 1;
-		u64 value = hex[i] == 'N' || hex[i] == 'n' ? number : id;
-		u8 digit;
+	/* Backwards, so that each marked digit takes the lowest of what is left. */
+	for (size_t i = digits; i--;) {
+		u64 *value = hex[i] == 'N' || hex[i] == 'n' ? &number : &id;
+		u8 digit = hex[i] <= '9' ? hex[i] - '0' : hex[i] - 'a' + 10;
 
-		if (hex[i] == 'n' || hex[i] == 'i')
-			place = (i - (strchr(hex, hex[i]) - hex)) ^ 1;
-		digit = strchr("NnIi", hex[i]) ? value >> 4 * place & 0xf : strtoul(mark, NULL, 16);
+		if (hex[i] == 'N' || hex[i] == 'I') {
+			digit = *value & 0xf;
+			*value >>= 4;
+		} else if (hex[i] == 'n' || hex[i] == 'i') {
+			digit = *value >> 4 * ((i - (strchr(hex, hex[i]) - hex)) ^ 1) & 0xf;
+		}
 		at[i / 2] |= i % 2 ? digit : digit << 4;
 	}
 	return at + digits / 2;
@@ -116,7 +118,7 @@ u32 frame_build(const struct frame_spec *spec, u8 *frame)
 			return 0;
 	protocol = layout->protocol == 1 && spec->ipv6 ? 58 : layout->protocol;
 	stream_outside = strpbrk(layout->header, "Ii") ? 0 : spec->stream;
-	memset(frame, 0, max(spec->len, 160));
+	memset(frame, 0, max(spec->len, FRAME_MIN_ROOM));
 
 	at = put_be(frame, 0x020000000002 + (layout->ethertype ? stream_outside << 8 : 0), 6);
 	at = put_be(at, 0x020000000001 + (layout->ethertype ? stream_outside << 8 : 0), 6);

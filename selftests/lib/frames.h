@@ -5,7 +5,8 @@
 
 #include "common/types.h"
 
-#define FRAME_MAX_LEN 9000
+#define FRAME_MAX_LEN  9000
+#define FRAME_MIN_ROOM 160 /* frame_build() needs this much, whatever the length */
 
 /* From 10.0.0.1 or fd00::1, port 4000, to 10.0.0.2 or fd00::2, on add_veth's addresses. */
 struct frame_spec {

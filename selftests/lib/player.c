@@ -212,7 +212,7 @@ int play_trace(const struct player *player, struct trace *trace, const struct fr
 		own.stream = packet->flow >= 'A' ? packet->flow - 'A' + 1 : 1;
 		own.len = packet->len ?: spec->len ?: TRACE_LEN;
 		own.mark = i;
-		frames[i].bytes = xcalloc(max(own.len, 160), 1);
+		frames[i].bytes = xcalloc(max(own.len, FRAME_MIN_ROOM), 1);
 		frames[i].len = frame_build(&own, frames[i].bytes);
 		if (!frames[i].len)
 			errx(EXIT_FAILURE, "no frames of '%s'", own.carrier);

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "lib/orders.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "lib/random.h"
+
+static void make_rising(struct order *order, u32 length, u32 stride)
+{
+	*order = (struct order){ xcalloc(length, sizeof(u32)), length, stride, 0 };
+	for (u32 i = 0; i < length; i++)
+		order->block[i] = i;
+}
+
+static void make_late(struct order *order, u32 held)
+{
+	make_rising(order, held + 1, held + 1);
+	for (u32 i = 0; i <= held; i++)
+		order->block[i] = (i + 1) % (held + 1);
+}
+
+static void shuffle(u32 *values, u32 count)
+{
+	for (u64 seed = 1; count > 1; count--) {
+		u32 other = random_below(&seed, count), value = values[count - 1];
+
+		values[count - 1] = values[other];
+		values[other] = value;
+	}
+}
+
+bool order_init(struct order *order, const char *name)
+{
+	u32 n = 1;
+
+	if (!strcmp(name, "rising") || !strcmp(name, "gap")) {
+		make_rising(order, 1, 1);
+		order->offset = *name == 'g';
+	} else if (!strcmp(name, "jumps")) {
+		make_rising(order, 1, 30000);
+	} else if (!strcmp(name, "lossy")) {
+		make_rising(order, 99, 100);
+	} else if (!strcmp(name, "swapped") || sscanf(name, "late=%u", &n) == 1) {
+		make_late(order, n);
+	} else if (sscanf(name, "shuffled=%u", &n) == 1) {
+		make_late(order, n);
+		shuffle(order->block, n);
+	} else if (sscanf(name, "zigzag=%u", &n) == 1) {
+		make_late(order, n);
+		for (u32 i = 0; i < n; i++)
+			order->block[i] = i % 2 ? n - i / 2 : 1 + i / 2;
+	} else if (sscanf(name, "falling=%u", &n) == 1 && n) {
+		make_rising(order, n, n);
+		for (u32 i = 0; i < n; i++)
+			order->block[i] = n - 1 - i;
+	} else {
+		return false;
+	}
+	return true;
+}
+
+void order_free(struct order *order)
+{
+	free(order->block);
+}

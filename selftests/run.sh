@@ -1,0 +1,72 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# run.sh SUITE...: run suites, as many at once as there are cores, and count the results.
+#
+#   host        unit/ and cli/, which need no module
+#   KERNEL      kernel/, in a guest on the instruction clock (6.1, 6.12, rt or debug)
+#   KERNEL-smp  smp/, in a guest with two CPUs
+#   native      kernel/ and smp/ on this machine, as root; this loads the module
+#
+# "SUITE:REGEX" runs only the tests whose path matches, "SUITE:!REGEX" the others.
+# All output is kept in build/logs; failures, skips and notes are shown.
+set -uo pipefail
+cd "$(dirname "$(realpath "$0")")/.." || exit
+
+logs=build/logs
+# shellcheck disable=SC2016 # for the shell that runs the tests
+each='for test; do echo "## begin $test"; "$test" </dev/null 2>&1; echo "## end $?"; done'
+
+tests_of() {
+	local suite=${1%%:*} pattern=. invert=()
+
+	[[ $1 == *:* ]] && pattern=${1#*:}
+	[[ $pattern == '!'* ]] && pattern=${pattern:1} invert=(-v)
+	case $suite in
+	host) printf '%s\n' selftests/unit/*_test.c selftests/cli/*.sh | sed 's|\(.*\)\.c$|build/\1|' ;;
+	native) printf '%s\n' selftests/kernel/*.sh selftests/smp/*.sh ;;
+	*-smp) printf '%s\n' selftests/smp/*.sh ;;
+	*) printf '%s\n' selftests/kernel/*.sh ;;
+	esac | grep -E "${invert[@]}" -e "$pattern"
+}
+
+# Notes how long each test took: a guest's own clock cannot tell.
+stamp() {
+	local line began=0
+
+	while IFS= read -r line; do
+		[[ $line == '## begin '* ]] && began=$SECONDS
+		[[ $line == '## end '* ]] && line+=" $((SECONDS - began))"
+		echo "$line"
+	done
+}
+
+# run_suite SUITE LOG
+run_suite() {
+	local suite=${1%%:*} guest=() tests
+
+	case $suite in
+	host | native) ;;
+	*-smp) guest=(selftests/vm/run.sh --smp "${suite%-smp}") ;;
+	*) guest=(selftests/vm/run.sh "$suite") ;;
+	esac
+	mapfile -t tests < <(tests_of "$1")
+	"${guest[@]}" bash -c "$each" - "${tests[@]}" 2>&1 | stamp >"$2"
+	awk -v suite="$suite" -v expected="${#tests[@]}" -v counts="$2.counts" \
+		-f selftests/lib/summary.awk "$2" >"$2.summary"
+	cat "$2.summary"
+}
+
+(($#)) || set -- host
+mkdir -p "$logs"
+counts=()
+for suite; do
+	(($(jobs -rp | wc -l) < $(nproc))) || wait -n
+	log=$logs/$(printf %s "$suite" | tr -c 'a-z0-9.!-' _ | cut -c -40).tap
+	rm -f "$log.counts"
+	counts+=("$log.counts")
+	run_suite "$suite" "$log" &
+done
+wait
+
+cat "${counts[@]}" | tee -a "${RESEQ_COUNTS:-/dev/null}" | awk -f selftests/lib/total.awk
