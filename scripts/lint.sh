@@ -18,10 +18,10 @@ only() {
 	printf '%s\n' "${files[@]}" | grep -E "$1" | grep -vE "${2:-^$}"
 }
 
-# run NAME COMMAND...: on the files that standard input lists, an @ standing for each
+# run NAME COMMAND...: on the files that standard input lists, {} standing for each
 run() {
 	echo "lint: $1"
-	xargs -r -P "$(nproc)" -I @ "${@:2}" || failed+=("$1")
+	xargs -r -P "$(nproc)" -I {} "${@:2}" || failed+=("$1")
 }
 
 check_module() {
@@ -35,22 +35,22 @@ check_module() {
 
 kernel_only='^sch_reseq/[^/]*$'
 
-run clang-format clang-format --dry-run -Werror @ < <(only '\.[ch]$')
-run shellcheck shellcheck @ < <(only '\.(sh|bash)$|^\.ci/run$')
-run warnings "${CC:-cc}" "${flags[@]}" -O2 -Werror -c -o /dev/null @ \
+run clang-format clang-format --dry-run -Werror {} < <(only '\.[ch]$')
+run shellcheck shellcheck {} < <(only '\.(sh|bash)$|^\.ci/run$')
+run warnings "${CC:-cc}" "${flags[@]}" -O2 -Werror -c -o /dev/null {} \
 	< <(only '^(sch_reseq|userspace|tc-plugin|Documentation)/.*\.c$' "$kernel_only")
 # shellcheck disable=SC2016 # for the inner shell
 run clang-tidy bash -o pipefail -c \
-	'clang-tidy --quiet "$@" 2>&1 | sed "/warnings\? generated/d"' - @ -- "${flags[@]}" \
+	'clang-tidy --quiet "$@" 2>&1 | sed "/warnings\? generated/d"' - {} -- "${flags[@]}" \
 	< <(only '\.c$' "$kernel_only")
-run manual rst2html --halt=warning @ /dev/null < <(only '\.rst$')
+run manual rst2html --halt=warning {} /dev/null < <(only '\.rst$')
 # shellcheck disable=SC2016 # for the inner shell
-run 'man pages' bash -c '! groff -man -ww -z "$1" 2>&1 | grep .' - @ < <(only '\.8$')
+run 'man pages' bash -c '! groff -man -ww -z "$1" 2>&1 | grep .' - {} < <(only '\.8$')
 
 if only '^sch_reseq/' >/dev/null; then
 	source=$(selftests/vm/fetch.sh source) || exit
 	run checkpatch "$source/scripts/checkpatch.pl" --no-tree --quiet --terse --show-types \
-		--file @ < <(only '^sch_reseq/.*\.[ch]$')
+		--file {} < <(only '^sch_reseq/.*\.[ch]$')
 	check_module 6.1
 	check_module 6.12
 fi
