@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "apply/config.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "apply/lines.h"
+#include "apply/resolve.h"
+#include "common/memory.h"
+#include "network/text.h"
+
+#define MAX_CONFIG_SIZE (4 << 20)
+
+static const struct option *find_flag(const char *name, size_t length)
+{
+	static const struct option flags[] = { APPLY_FLAGS };
+
+	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
+		if (strlen(flags[i].name) == length && !strncmp(flags[i].name, name, length))
+			return &flags[i];
+	return NULL;
+}
+
+static int take_bare_word(const char *word, struct description *description, struct error *error)
+{
+	if (find_flag(word, strlen(word)))
+		return error_set(error, "'%s' lacks its dashes: write --%s", word, word);
+	if (!strncmp(word, "–", strlen("–")) || !strncmp(word, "—", strlen("—")) || *word == '-')
+		return error_set(error, "'%s' must begin with two plain hyphens", word);
+	if (description->network_file)
+		return error_set(error, "unexpected '%s'", description->network_file);
+	description->network_file = word;
+	description->is_begun = true;
+	return 0;
+}
+
+/* Takes the word at *@at, and its value, at which it leaves *@at. */
+static int take_word(const struct line *line, size_t *at, struct wish *wish,
+		     struct description *description, struct error *error)
+{
+	const char *word = line->words[*at].text, *equals = strchrnul(word, '=');
+	const char *value = *equals ? equals + 1 : NULL;
+	const struct option *flag;
+
+	if (strncmp(word, "--", 2))
+		return take_bare_word(word, description, error);
+	flag = find_flag(word + 2, equals - word - 2);
+	if (!flag)
+		return error_set(error, "unknown option '%s'; 'reseq apply --help' lists them",
+				 word);
+	if (value && !flag->has_arg)
+		return error_set(error, "--%s takes no value", flag->name);
+	if (!value && flag->has_arg) {
+		if (*at + 1 == line->count || !strncmp(line->words[*at + 1].text, "--", 2))
+			return error_set(error, "%s needs a value", word);
+		value = line->words[++*at].text;
+	}
+	return apply_flag_take(wish, description, flag->val, value, error);
+}
+
+/* A service runs in /, where a relative name would find nothing. */
+static char *beside(const char *path, const char *name)
+{
+	const char *slash = strrchr(path, '/');
+
+	if (!name)
+		return NULL;
+	if (!slash || *name == '/')
+		return xstrdup(name);
+	return xasprintf("%.*s/%s", (int)(slash - path), path, name);
+}
+
+static int resolve_line(const char *path, unsigned long number, struct description *description,
+			struct wish *wish, struct error *error)
+{
+	char *capture, *network_file, *origin;
+	int err;
+
+	if (description_check(description, error))
+		return -1;
+	description->capture = capture = beside(path, description->capture);
+	description->network_file = network_file = beside(path, description->network_file);
+	origin = xasprintf("line %lu", number);
+	err = description_resolve(description, origin, wish, error);
+	free(origin);
+	free(network_file);
+	free(capture);
+	return err;
+}
+
+static int take_line(const char *path, const struct line *line, struct wish *wish,
+		     struct error *error)
+{
+	unsigned long first = line->words[0].line;
+	struct description description = {};
+	int err = 0;
+
+	for (size_t at = 0; !err && at < line->count; at++)
+		if (take_word(line, &at, wish, &description, error))
+			err = error_wrap(error, "line %lu", line->words[at].line);
+	if (!err && description.is_begun && resolve_line(path, first, &description, wish, error))
+		err = error_wrap(error, "line %lu", first);
+	path_options_free(&description.path);
+	return err;
+}
+
+static int take_lines(const char *path, const char *text, struct wish *wish, struct error *error)
+{
+	struct line_reader reader = { .rest = text };
+	struct line line = {};
+	int err = 0;
+
+	while (!err && *reader.rest) {
+		err = line_read(&reader, &line, error);
+		if (!err && line.count)
+			err = take_line(path, &line, wish, error);
+		line_free(&line);
+	}
+	if (!err && !wish->rules.count)
+		return error_set(error, "it holds no rule; 'reseq remove' takes all rules away");
+	return err;
+}
+
+static int load(const char *path, struct text *text, struct error *error)
+{
+	FILE *file = fopen(path, "re");
+	size_t length;
+	char *bytes;
+	int err;
+
+	if (!file)
+		return error_set(error, "%s", strerror(errno));
+	bytes = xcalloc(MAX_CONFIG_SIZE + 1, 1);
+	length = fread(bytes, 1, MAX_CONFIG_SIZE + 1, file);
+	if (ferror(file))
+		err = error_set(error, "%s", strerror(errno));
+	else if (length > MAX_CONFIG_SIZE)
+		err = error_set(error, "it is larger than %d MiB", MAX_CONFIG_SIZE >> 20);
+	else
+		err = text_decode(bytes, length, text, error);
+	free(bytes);
+	fclose(file);
+	return err;
+}
+
+int config_read(const char *path, struct wish *wish, struct error *error)
+{
+	struct text text;
+	int err = load(path, &text, error);
+
+	if (!err) {
+		err = take_lines(path, text.bytes, wish, error);
+		free(text.bytes);
+	}
+	wish->is_whole = true;
+	return err ? error_wrap(error, "%s", path) : 0;
+}

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "apply/diagnosis.h"
+
+#include <errno.h>
+#include <glob.h>
+#include <stdlib.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#include "common/memory.h"
+
+/* Whether the file at @root@path has a line with @text in it. */
+static bool file_has(const char *root, const char *path, const char *text)
+{
+	char *name = xasprintf("%s%s", root, path), *line = NULL;
+	FILE *file = fopen(name, "re");
+	bool found = false;
+	size_t size;
+
+	while (file && !found && getline(&line, &size, file) >= 0)
+		found = strstr(line, text);
+	if (file)
+		fclose(file);
+	free(line);
+	free(name);
+	return found;
+}
+
+static bool wants_signatures(const char *root)
+{
+	static const char lockdown[] = "/sys/kernel/security/lockdown";
+
+	return file_has(root, "/sys/module/module/parameters/sig_enforce", "Y") ||
+	       file_has(root, lockdown, "[integrity]") ||
+	       file_has(root, lockdown, "[confidentiality]");
+}
+
+void diagnose_module(const char *root, const char *release, struct error *error)
+{
+	char *index = xasprintf("/lib/modules/%s/modules.dep", release);
+
+	if (!file_has(root, index, "/sch_reseq.ko"))
+		error_format(
+			error,
+			"there is no sch_reseq module for this kernel, %s: install its headers (linux-headers-%s) and run 'dkms autoinstall'",
+			release, release);
+	else if (wants_signatures(root))
+		error_format(
+			error,
+			"Secure Boot refused sch_reseq, whose signature this kernel does not trust: run 'mokutil --import /var/lib/dkms/mok.pub' and reboot");
+	else
+		error_format(
+			error,
+			"sch_reseq is installed but did not load: 'modprobe sch_reseq' and 'dmesg' say why");
+	free(index);
+}
+
+/* What each request needs of the kernel, and how it says that it lacks it. */
+static const char *missing_module(enum request_kind kind, int refusal)
+{
+	if (kind == REQUEST_IFB_ADD && refusal == EOPNOTSUPP)
+		return "ifb";
+	if (refusal != ENOENT)
+		return NULL;
+	return kind == REQUEST_HOOK_ADD	    ? "sch_ingress" :
+	       kind == REQUEST_REDIRECT_ADD ? "cls_matchall and act_mirred" :
+	       kind == REQUEST_FILTER_ADD   ? "cls_flower" :
+					      NULL;
+}
+
+void diagnose_refusal(const struct request *request, int refusal, struct error *error)
+{
+	bool makes_qdisc =
+		request->kind == REQUEST_QDISC_ADD || request->kind == REQUEST_QDISC_REPLACE;
+	const char *module = missing_module(request->kind, refusal);
+	struct utsname system;
+	char *command;
+
+	if (refusal == EPERM) {
+		error_format(error, "no permission: run it as root, or with CAP_NET_ADMIN");
+	} else if (refusal == ENOENT && makes_qdisc && !uname(&system)) {
+		diagnose_module("", system.release, error);
+	} else if (module) {
+		error_prepend(error, "this needs the kernel's %s, and the kernel says", module);
+	} else {
+		command = request_command(request);
+		if (command)
+			error_prepend(error, "the kernel refused '%s'", command);
+		free(command);
+	}
+}
+
+int check_tc_plugin(struct error *error)
+{
+	const char *folder = getenv("TC_LIB_DIR");
+	glob_t found = {};
+	bool present;
+
+	if (folder) {
+		char *plugin = xasprintf("%s/q_reseq.so", folder);
+
+		present = !access(plugin, R_OK);
+		free(plugin);
+	} else {
+		present = !glob("/usr{,/local}/lib{,64,/*-linux-*}/tc/q_reseq.so", GLOB_BRACE, NULL,
+				&found);
+		globfree(&found);
+	}
+	if (present)
+		return 0;
+	return error_set(
+		error,
+		"tc cannot find its plugin q_reseq.so%s%s: run 'make install', or set TC_LIB_DIR to the folder that holds it",
+		folder ? " in " : "", folder ?: "");
+}

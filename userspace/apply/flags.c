@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "apply/flags.h"
+
+#define MAX_HEADROOM 10000
+
+static int take_headroom(struct description *description, const char *value, struct error *error)
+{
+	const char *sign = strchrnul(value, '%');
+	char number[24];
+
+	snprintf(number, sizeof(number), "%.*s", (int)(sign - value), value);
+	description->has_headroom = true;
+	if (strcmp(sign, "%") || parse_count(number, MAX_HEADROOM, &description->headroom, error))
+		return error_set(error, "--headroom: '%s' is not 0%% to %d%%; write it like 50%%",
+				 value, MAX_HEADROOM);
+	return 0;
+}
+
+static int take_once(const char **slot, const char *name, const char *value, struct error *error)
+{
+	if (*slot)
+		return error_set(error, "--%s is given twice", name);
+	*slot = value;
+	return 0;
+}
+
+static int take_selector(struct selector *selector, bool is_set, const char *name,
+			 const char *value, struct error *error)
+{
+	if (is_set)
+		return error_set(error, "--%s is given twice; a rule has one", name);
+	return selector_set(selector, name, value, error);
+}
+
+static int take_rule_flag(struct description *description, int flag, const char *value,
+			  struct error *error)
+{
+	struct selector *selector = &description->selector;
+
+	description->is_begun = true;
+	if (is_path_option(flag))
+		return path_options_set(&description->path, flag, value, error);
+	if (is_network_option(flag))
+		return network_options_set(&description->network, flag, value, error);
+	switch (flag) {
+	case FLAG_SRC:
+		return take_selector(selector, selector->src.size, "src", value, error);
+	case FLAG_DST:
+		return take_selector(selector, selector->dst.size, "dst", value, error);
+	case FLAG_VLAN:
+		return take_selector(selector, selector->vlan, "vlan", value, error);
+	case FLAG_CAPTURE:
+		return take_once(&description->capture, "capture", value, error);
+	case FLAG_NODE:
+		return take_once(&description->node, "node", value, error);
+	case FLAG_HEADROOM:
+		return take_headroom(description, value, error);
+	}
+	/* Whoever repeats these means two rules, and would silently get only the second. */
+	if ((flag == QDISC_FLAG(CARRIER) || flag == QDISC_FLAG(PORT_MIN)) &&
+	    reseq_option_given(&description->options, flag - QDISC_FLAG(UNSPEC)))
+		return error_set(error, "--%s is given twice; a rule has one",
+				 flag == QDISC_FLAG(CARRIER) ? "seq" : "port");
+	return options_take_flag(&description->options, flag, value, error);
+}
+
+static int take_limit(struct reseq_options *limits, int flag, const char *value,
+		      struct error *error)
+{
+	const char *complaint;
+
+	if (options_take_flag(limits, flag, value, error))
+		return -1;
+	complaint = reseq_options_check(limits);
+	return complaint ? error_set(error, "%s", complaint) : 0;
+}
+
+int apply_flag_take(struct wish *wish, struct description *description, int flag, const char *value,
+		    struct error *error)
+{
+	switch (flag) {
+	case FLAG_DEV:
+		return wish_add_device(wish, value, error);
+	case FLAG_INGRESS:
+		return wish_set_direction(wish, DIRECTION_INGRESS, error);
+	case FLAG_EGRESS:
+		return wish_set_direction(wish, DIRECTION_EGRESS, error);
+	case FLAG_REPLACE:
+		wish->replace = true;
+		return 0;
+	case QDISC_FLAG(FLOWS):
+	case QDISC_FLAG(LIMIT):
+	case QDISC_FLAG(MEMORY_LIMIT):
+		return take_limit(&wish->limits, flag, value, error);
+	default:
+		return take_rule_flag(description, flag, value, error);
+	}
+}

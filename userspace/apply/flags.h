@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* apply's flags, which the command line and a configuration file share. */
+#ifndef RESEQ_APPLY_FLAGS_H
+#define RESEQ_APPLY_FLAGS_H
+
+#include "apply/wish.h"
+#include "network/options.h"
+#include "plan/path_options.h"
+#include "qdisc/flags.h"
+
+enum apply_flag {
+	FLAG_DEV = 0x100,
+	FLAG_INGRESS,
+	FLAG_EGRESS,
+	FLAG_REPLACE,
+	FLAG_SRC,
+	FLAG_DST,
+	FLAG_VLAN,
+	FLAG_CAPTURE,
+	FLAG_HEADROOM,
+	FLAG_NODE,
+	FLAG_OF_COMMAND, /* and up: a subcommand's own */
+};
+
+/* Rows for a struct option table: those that remove has too, and all. */
+/* clang-format off */
+#define PLACE_FLAGS                                     \
+	{ "dev", required_argument, NULL, FLAG_DEV },   \
+	{ "ingress", no_argument, NULL, FLAG_INGRESS }, \
+	{ "egress", no_argument, NULL, FLAG_EGRESS },   \
+	{ "src", required_argument, NULL, FLAG_SRC },   \
+	{ "dst", required_argument, NULL, FLAG_DST },   \
+	{ "vlan", required_argument, NULL, FLAG_VLAN }
+
+#define APPLY_FLAGS                                                     \
+	PLACE_FLAGS, QDISC_FLAGS, PATH_OPTION_ROWS, NETWORK_OPTION_ROWS, \
+	{ "replace", no_argument, NULL, FLAG_REPLACE },                 \
+	{ "capture", required_argument, NULL, FLAG_CAPTURE },           \
+	{ "headroom", required_argument, NULL, FLAG_HEADROOM },         \
+	{ "node", required_argument, NULL, FLAG_NODE }
+/* clang-format on */
+
+#define DEFAULT_HEADROOM 50 /* percent */
+
+/* The flags that describe a rule, or the rules of a file. Starts as all zeros. */
+struct description {
+	bool is_begun;
+	struct selector selector;
+	struct reseq_options options;
+	struct path_options path;
+	struct network_options network;
+	const char *network_file, *node, *capture;
+	u64 headroom;
+	bool has_headroom;
+
+	struct path_plan plan; /* once resolved, if has_plan */
+	bool has_plan;
+};
+
+/* Flags about the devices go to @wish, the rest to @description, which keeps @value. */
+int apply_flag_take(struct wish *wish, struct description *description, int flag, const char *value,
+		    struct error *error);
+
+#endif

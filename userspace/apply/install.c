@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The steps of reseq apply. */
+#include "apply/change.h"
+#include "apply/ingress.h"
+#include "apply/sizing.h"
+#include "common/cli.h"
+#include "common/memory.h"
+
+/* A dry run may be meant for another host. */
+static void imagine_device(struct inventory *inventory, const char *name)
+{
+	struct device device = { .index = -2 - (int)inventory->device_count };
+
+	cli_warn("there is no device '%s' here; the commands are for one with nothing on it", name);
+	snprintf(device.name, sizeof(device.name), "%s", name);
+	inventory->devices = array_grow(inventory->devices, inventory->device_count,
+					&inventory->device_capacity, sizeof(device));
+	inventory->devices[inventory->device_count++] = device;
+}
+
+static int find_devices(struct change *change, const struct wish *wish, struct device **devices,
+			struct error *error)
+{
+	for (size_t i = 0; change->is_dry_run && i < wish->device_count; i++)
+		if (!inventory_find(&change->inventory, wish->devices[i], error) &&
+		    strlen(wish->devices[i]) < IF_NAMESIZE)
+			imagine_device(&change->inventory, wish->devices[i]);
+	for (size_t i = 0; i < wish->device_count; i++) {
+		devices[i] = inventory_find(&change->inventory, wish->devices[i], error);
+		if (!devices[i])
+			return -1;
+		if (devices[i]->is_own_ifb)
+			return error_set(error, "%s is reseq's own; name the device that feeds it",
+					 devices[i]->name);
+		if (devices[i]->is_ifb && wish->direction != DIRECTION_EGRESS)
+			return error_set(error,
+					 "%s is an ifb, which receives nothing: add --egress",
+					 devices[i]->name);
+	}
+	return 0;
+}
+
+/* Qdiscs that the kernel attached by itself have no handle. */
+static const struct qdisc *find_others_qdisc(const struct inventory *inventory,
+					     const struct device *device)
+{
+	const struct qdisc *found = NULL;
+
+	for (size_t i = 0; i < inventory->qdisc_count; i++) {
+		const struct qdisc *qdisc = &inventory->qdiscs[i];
+
+		if (qdisc->device == device->index && qdisc->handle && !qdisc_is_own(qdisc))
+			found = found ?: qdisc;
+	}
+	return found;
+}
+
+static struct outcome *set_rules(struct change *change, const struct wish *wish,
+				 const struct device *device, struct error *error)
+{
+	const struct qdisc *other = find_others_qdisc(&change->inventory, device);
+	struct reseq_options present = {};
+	struct outcome *outcome;
+	struct layout *after;
+
+	if (other && !wish->replace) {
+		error_format(error,
+			     "%s has a qdisc that reseq did not make, %s %s; --replace deletes it",
+			     device->name, other->kind, format_handle(other->handle).text);
+		return NULL;
+	}
+	outcome = change_add_outcome(change, device, wish->direction == DIRECTION_EGRESS, error);
+	if (!outcome)
+		return NULL;
+	after = &outcome->after;
+	if (!wish->is_whole) {
+		layout_keep(&outcome->before, NULL, &after->rules);
+		present = outcome->before.limits;
+	}
+	if (layout_place(&outcome->before, &wish->rules, &after->rules, error))
+		return NULL;
+	after->exists = true;
+	after->limits = size_qdisc(&after->rules, &wish->limits, &present);
+	layout_change(&change->steps, device->name, &outcome->before, after, other);
+	return outcome;
+}
+
+/* Sets *@ifb if any of the devices has one. */
+static int find_shared_ifb(const struct inventory *inventory, struct device **devices, size_t count,
+			   struct device **ifb, struct error *error)
+{
+	const struct device *first = NULL;
+
+	for (size_t i = 0; i < count; i++) {
+		struct device *own = inventory_own_ifb(inventory, devices[i]);
+
+		if (own && first && own != *ifb)
+			return error_set(
+				error,
+				"%s and %s each have rules of their own; to share them, first run 'reseq remove --dev %s'",
+				first->name, devices[i]->name, devices[i]->name);
+		if (own && !first) {
+			first = devices[i];
+			*ifb = own;
+		}
+	}
+	return 0;
+}
+
+static bool is_among(const struct device *device, struct device **devices, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (devices[i] == device)
+			return true;
+	return false;
+}
+
+static void warn_of_other_redirect(const struct inventory *inventory, const struct device *device)
+{
+	const struct device *other = inventory_device(inventory, device->hook.other_target);
+
+	if (other && !other->is_own_ifb)
+		cli_warn(
+			"a filter on %s already redirects to %s; what it takes is not put in order",
+			device->name, other->name);
+}
+
+static int apply_ingress(struct change *change, const struct wish *wish, struct device **devices,
+			 struct error *error)
+{
+	struct inventory *inventory = &change->inventory;
+	struct device new_ifb, *ifb = &new_ifb;
+	struct outcome *outcome;
+
+	if (find_shared_ifb(inventory, devices, wish->device_count, &ifb, error))
+		return -1;
+	if (ifb == &new_ifb)
+		ingress_add_ifb(&change->steps, inventory, devices[0], ifb);
+	outcome = set_rules(change, wish, ifb, error);
+	if (!outcome)
+		return -1;
+	for (size_t i = 0; i < wish->device_count; i++) {
+		warn_of_other_redirect(inventory, devices[i]);
+		if (ingress_attach(&change->steps, devices[i], ifb, wish->replace, error))
+			return -1;
+	}
+	for (size_t i = 0; i < inventory->device_count; i++) {
+		struct device *device = &inventory->devices[i];
+
+		if (device->hook.own_target != ifb->index)
+			continue;
+		if (wish->is_whole && !is_among(device, devices, wish->device_count))
+			ingress_detach(&change->steps, device, ifb);
+		else
+			json_array_append_new(outcome->devices, json_text(device->name));
+	}
+	if (ifb != &new_ifb)
+		ingress_tidy(&change->steps, inventory);
+	return 0;
+}
+
+int change_apply(struct change *change, const struct wish *wish, struct error *error)
+{
+	struct device *devices[MAX_DEVICES] = {};
+	struct outcome *outcome;
+
+	if (find_devices(change, wish, devices, error))
+		return -1;
+	if (wish->direction != DIRECTION_EGRESS)
+		return apply_ingress(change, wish, devices, error);
+	outcome = set_rules(change, wish, devices[0], error);
+	if (!outcome)
+		return -1;
+	json_array_append_new(outcome->devices, json_text(devices[0]->name));
+	return 0;
+}

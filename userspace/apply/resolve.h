@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* From a description to rules: T and B as given, or from a path, a capture or a network. */
+#ifndef RESEQ_APPLY_RESOLVE_H
+#define RESEQ_APPLY_RESOLVE_H
+
+#include "apply/flags.h"
+
+/* Whether its flags go together. A failure is a mistake of usage. */
+int description_check(const struct description *description, struct error *error);
+
+/* Call it once, after the check. It warns on standard error. @origin may be NULL. */
+int description_resolve(struct description *description, const char *origin, struct wish *wish,
+			struct error *error);
+
+#endif

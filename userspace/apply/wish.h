@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the user asks of apply or remove, before the kernel is consulted. */
+#ifndef RESEQ_APPLY_WISH_H
+#define RESEQ_APPLY_WISH_H
+
+#include "netlink/classes.h"
+
+/* Their names must fit in the ifb's alias. */
+#define MAX_DEVICES 14
+
+enum direction {
+	DIRECTION_ANY,
+	DIRECTION_INGRESS,
+	DIRECTION_EGRESS,
+};
+
+/* Starts as all zeros. */
+struct wish {
+	char *devices[MAX_DEVICES];
+	size_t device_count;
+	enum direction direction;
+	bool replace;		     /* what others made, if it is in the way */
+	bool is_whole;		     /* devices and rules that it does not name are to go */
+	struct reseq_options limits; /* those of RESEQ_QDISC_OPTIONS that the user gave */
+	struct rule_list rules;	     /* with defaults spelled out, and no class yet */
+	char **origins;		     /* for each rule: "line 3", "flow 'video'", or NULL */
+};
+
+int wish_add_device(struct wish *wish, const char *name, struct error *error);
+int wish_set_direction(struct wish *wish, enum direction direction, struct error *error);
+
+/* What a plan knows of the traffic besides T and B. Zero is unknown. */
+struct traffic_bounds {
+	u64 packets; /* the most that B holds */
+	u64 jitter_ns;
+	bool lossless;
+};
+
+/* Fills in what @options leave out, and checks the whole. The port is taken from @options. */
+int wish_add_rule(struct wish *wish, const struct selector *selector,
+		  const struct reseq_options *options, const struct traffic_bounds *bounds,
+		  const char *origin, struct error *error);
+
+void wish_free(struct wish *wish);
+
+#endif

@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "netlink/classes.h"
+
+#include <linux/pkt_sched.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "core/carrier.h"
+#include "netlink/flower.h"
+#include "qdisc/words.h"
+
+void rule_list_add(struct rule_list *list, const struct placed_rule *rule)
+{
+	list->rules = array_grow(list->rules, list->count, &list->capacity, sizeof(*rule));
+	list->rules[list->count++] = *rule;
+}
+
+void rule_list_free(struct rule_list *list)
+{
+	free(list->rules);
+	*list = (struct rule_list){};
+}
+
+struct placed_rule *rule_list_class(const struct rule_list *list, u16 minor)
+{
+	for (size_t i = 0; i < list->count; i++)
+		if (list->rules[i].minor == minor)
+			return &list->rules[i];
+	return NULL;
+}
+
+struct placed_rule *rule_list_find(const struct rule_list *list, const struct selector *selector)
+{
+	for (size_t i = 0; i < list->count; i++)
+		if (rule_has_selector(&list->rules[i]) &&
+		    selector_equal(&list->rules[i].selector, selector))
+			return &list->rules[i];
+	return NULL;
+}
+
+void options_add_json(json_t *object, const struct reseq_options *options)
+{
+	struct option_field field;
+
+	for (int attribute = 0; attribute <= TCA_RESEQ_MAX; attribute++)
+		if (option_field(options, attribute, &field))
+			json_object_set_new(object, field.name,
+					    field.text	  ? json_text(field.text) :
+					    field.is_flag ? json_boolean(field.number) :
+							    json_u64(field.number));
+}
+
+json_t *rule_json(const struct placed_rule *rule, u32 handle)
+{
+	json_t *object = json_object();
+
+	json_object_set_new(object, "classid", json_text(format_handle(handle | rule->minor).text));
+	json_object_set_new(object, "selector",
+			    rule_has_selector(rule) ? selector_json(&rule->selector) : json_null());
+	options_add_json(object, &rule->options);
+	return object;
+}
+
+struct short_text format_handle(u32 handle)
+{
+	struct short_text out = { "root" };
+
+	if (handle != TC_H_ROOT)
+		snprintf(out.text, sizeof(out.text), "%x:%.0x", handle >> 16, TC_H_MIN(handle));
+	return out;
+}
+
+struct reading {
+	const struct qdisc *qdisc;
+	struct rule_list *rules;
+	struct flow_list *flows;
+};
+
+static void read_class(struct nlmsghdr *message, void *context)
+{
+	struct reading *reading = context;
+	struct flow_list *flows = reading->flows;
+	struct placed_rule rule = {};
+	struct flow_sample flow;
+	struct tc_reply reply;
+
+	tc_reply_parse(message, &reply);
+	if (TC_H_MAJ(reply.header->tcm_handle) != reading->qdisc->handle ||
+	    strcmp(reply.kind, "reseq"))
+		return;
+	rule.minor = TC_H_MIN(reply.header->tcm_handle);
+	if (rule.minor < TC_RESEQ_FIRST_FLOW && reply.options) {
+		options_decode(nla_data(reply.options), nla_len(reply.options), &rule.options);
+		rule_list_add(reading->rules, &rule);
+	} else if (flows && reply.stats &&
+		   stats_decode(nla_data(reply.stats), nla_len(reply.stats), &flow.stats,
+				&flow.identity)) {
+		flows->flows =
+			array_grow(flows->flows, flows->count, &flows->capacity, sizeof(flow));
+		flows->flows[flows->count++] = flow;
+	}
+}
+
+static void read_filter(struct nlmsghdr *message, void *context)
+{
+	struct flower_filter filter;
+	struct placed_rule *rule;
+	struct tc_reply reply;
+
+	tc_reply_parse(message, &reply);
+	if (reply.chain || strcmp(reply.kind, "flower") || !reply.options ||
+	    !flower_read(reply.header, reply.options, &filter) || !filter.minor)
+		return;
+	rule = rule_list_class(context, filter.minor);
+	if (rule) {
+		rule->selector = filter.selector;
+		rule->filters |= BIT(filter.variant);
+	}
+}
+
+int classes_read(struct netlink *netlink, const struct qdisc *qdisc, struct rule_list *rules,
+		 struct flow_list *flows, struct error *error)
+{
+	struct reading reading = { qdisc, rules, flows };
+	struct placed_rule own = {
+		.selector = selector_of_options(&qdisc->options),
+		.options = qdisc->options,
+	};
+
+	if (tc_dump(netlink, RTM_GETTCLASS, qdisc->device, qdisc->handle, read_class, &reading,
+		    error))
+		return -1;
+	if (qdisc_is_own(qdisc) && tc_dump(netlink, RTM_GETTFILTER, qdisc->device, qdisc->handle,
+					   read_filter, rules, error))
+		return -1;
+	/* Last, as in the order in which they are tried. */
+	own.options.given &= ~RESEQ_QDISC_OPTIONS;
+	if (reseq_option(&own.options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE) != RESEQ_CARRIER_NONE)
+		rule_list_add(rules, &own);
+	return 0;
+}

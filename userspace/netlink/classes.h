@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What is inside a reseq qdisc: its rules, and its flows. */
+#ifndef RESEQ_NETLINK_CLASSES_H
+#define RESEQ_NETLINK_CLASSES_H
+
+#include "common/units.h"
+#include "netlink/inventory.h"
+#include "netlink/selector.h"
+
+struct placed_rule {
+	u16 minor;		      /* of its class; zero for the qdisc's own rule */
+	u8 filters;		      /* a bit for each of our flower variants that leads to it */
+	struct selector selector;     /* known for the qdisc's own rule, and with filters */
+	struct reseq_options options; /* less those of the qdisc */
+};
+
+static inline bool rule_has_selector(const struct placed_rule *rule)
+{
+	return !rule->minor || rule->filters;
+}
+
+struct rule_list {
+	struct placed_rule *rules;
+	size_t count, capacity;
+};
+
+void rule_list_add(struct rule_list *list, const struct placed_rule *rule);
+void rule_list_free(struct rule_list *list);
+
+/* These return NULL if there is none. */
+struct placed_rule *rule_list_class(const struct rule_list *list, u16 minor);
+struct placed_rule *rule_list_find(const struct rule_list *list, const struct selector *selector);
+
+/* The rule's classid, selector and options. */
+json_t *rule_json(const struct placed_rule *rule, u32 handle);
+void options_add_json(json_t *object, const struct reseq_options *options);
+
+/* "7e5e:", "7e5e:1" or "root", as tc writes them. */
+struct short_text format_handle(u32 handle);
+
+struct flow_sample {
+	struct flow_identity identity;
+	struct reseq_stats stats;
+};
+
+struct flow_list {
+	struct flow_sample *flows;
+	size_t count, capacity;
+};
+
+/* Adds to the lists. @flows may be NULL. */
+int classes_read(struct netlink *netlink, const struct qdisc *qdisc, struct rule_list *rules,
+		 struct flow_list *flows, struct error *error);
+
+#endif

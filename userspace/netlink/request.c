@@ -1,0 +1,232 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "netlink/request.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <linux/tc_act/tc_mirred.h>
+#include <unistd.h>
+
+#include "netlink/flower.h"
+#include "netlink/marks.h"
+
+#define CREATE_NEW (NLM_F_CREATE | NLM_F_EXCL)
+
+#define DRAIN_POLLS	  1000
+#define DRAIN_INTERVAL_US 2000
+
+static void put_no_ipv6(struct nl_msg *message)
+{
+	struct nlattr *families = nla_nest_start(message, IFLA_AF_SPEC);
+	struct nlattr *ipv6 = nla_nest_start(message, AF_INET6);
+
+	nla_put_u8(message, IFLA_INET6_ADDR_GEN_MODE, IN6_ADDR_GEN_MODE_NONE);
+	nla_nest_end(message, ipv6);
+	nla_nest_end(message, families);
+}
+
+static void put_new_ifb(struct nl_msg *message)
+{
+	struct nlattr *info = nla_nest_start(message, IFLA_LINKINFO);
+
+	nla_put_string(message, IFLA_INFO_KIND, "ifb");
+	nla_nest_end(message, info);
+	/* Each queue has a tasklet, and several would reorder the packets again. */
+	nla_put_u32(message, IFLA_NUM_TX_QUEUES, 1);
+	nla_put_u32(message, IFLA_NUM_RX_QUEUES, 1);
+	nla_put_u32(message, IFLA_GROUP, OWN_MARK);
+}
+
+static struct nl_msg *ifb_message(const struct request *request)
+{
+	enum request_kind kind = request->kind;
+	struct ifinfomsg header = {
+		.ifi_change = kind == REQUEST_IFB_UP || kind == REQUEST_IFB_DOWN ? IFF_UP : 0,
+		.ifi_flags = kind == REQUEST_IFB_UP ? IFF_UP : 0,
+	};
+	struct nl_msg *message =
+		netlink_message(kind == REQUEST_IFB_DELETE ? RTM_DELLINK : RTM_NEWLINK,
+				kind == REQUEST_IFB_ADD ? CREATE_NEW : 0, &header, sizeof(header));
+
+	nla_put_string(message, IFLA_IFNAME, request->device);
+	if (kind == REQUEST_IFB_ADD)
+		put_new_ifb(message);
+	else if (kind == REQUEST_IFB_NO_IPV6)
+		put_no_ipv6(message);
+	else if (kind == REQUEST_IFB_ALIAS)
+		nla_put(message, IFLA_IFALIAS, strlen(request->text), request->text);
+	return message;
+}
+
+static struct nl_msg *tc_message(int type, int flags, const struct tcmsg *header, const char *kind)
+{
+	struct nl_msg *message = netlink_message(type, flags, header, sizeof(*header));
+
+	if (kind)
+		nla_put_string(message, TCA_KIND, kind);
+	return message;
+}
+
+static struct nl_msg *hook_message(int type, int flags, int device)
+{
+	struct tcmsg header = {
+		.tcm_ifindex = device,
+		.tcm_parent = TC_H_CLSACT,
+		.tcm_handle = TC_H_MAJ(TC_H_CLSACT),
+	};
+
+	return tc_message(type, flags, &header, "clsact");
+}
+
+static void put_redirect(struct nl_msg *message, int target)
+{
+	struct tc_mirred mirred = {
+		.action = TC_ACT_STOLEN,
+		.eaction = TCA_EGRESS_REDIR,
+		.ifindex = target,
+	};
+	struct nlattr *options = nla_nest_start(message, TCA_OPTIONS);
+	struct nlattr *actions = nla_nest_start(message, TCA_MATCHALL_ACT);
+	struct nlattr *first = nla_nest_start(message, 1);
+	struct nlattr *settings = nla_nest_start(message, TCA_ACT_OPTIONS);
+
+	nla_put(message, TCA_MIRRED_PARMS, sizeof(mirred), &mirred);
+	nla_nest_end(message, settings);
+	nla_put_string(message, TCA_ACT_KIND, "mirred");
+	nla_nest_end(message, first);
+	nla_nest_end(message, actions);
+	nla_put_u32(message, TCA_MATCHALL_FLAGS, TCA_CLS_FLAGS_SKIP_HW);
+	nla_nest_end(message, options);
+}
+
+static struct nl_msg *redirect_message(const struct request *request, int device)
+{
+	struct tcmsg header = {
+		.tcm_ifindex = device,
+		.tcm_parent = TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS),
+		.tcm_info = (u32)REDIRECT_PRIORITY << 16,
+	};
+	struct nl_msg *message;
+
+	if (request->kind == REQUEST_REDIRECT_DELETE)
+		return tc_message(RTM_DELTFILTER, 0, &header, NULL);
+	header.tcm_info |= htons(ETH_P_ALL);
+	header.tcm_handle = OWN_MARK;
+	message = tc_message(RTM_NEWTFILTER, CREATE_NEW, &header, "matchall");
+	put_redirect(message, if_nametoindex(request->text));
+	return message;
+}
+
+static struct nl_msg *reseq_message(int type, int flags, const struct request *request, int device)
+{
+	bool of_class = type == RTM_NEWTCLASS || type == RTM_DELTCLASS;
+	struct tcmsg header = {
+		.tcm_ifindex = device,
+		.tcm_parent = of_class ? OWN_HANDLE : TC_H_ROOT,
+		.tcm_handle = OWN_HANDLE | request->rule.minor,
+	};
+	struct nl_msg *message = tc_message(type, flags, &header, "reseq");
+	struct reseq_options options = request->rule.options;
+	struct options_payload payload;
+
+	if (type == RTM_DELQDISC || type == RTM_DELTCLASS)
+		return message;
+	if (!(flags & NLM_F_EXCL))
+		reseq_option_set(&options, TCA_RESEQ_REPLACE, true);
+	options_encode(&options, &payload);
+	nla_put(message, TCA_OPTIONS | NLA_F_NESTED, payload.len, payload.data);
+	return message;
+}
+
+static struct nl_msg *filter_message(const struct request *request, int device)
+{
+	const struct placed_rule *rule = &request->rule;
+	struct flower_place place = flower_place(&rule->selector, rule->minor, request->variant);
+	struct tcmsg header = {
+		.tcm_ifindex = device,
+		.tcm_parent = OWN_HANDLE,
+		.tcm_handle = place.handle,
+		.tcm_info = (u32)place.priority << 16 | htons(place.protocol),
+	};
+	struct nl_msg *message;
+	struct nlattr *options;
+
+	if (request->kind == REQUEST_FILTER_DELETE)
+		return tc_message(RTM_DELTFILTER, 0, &header, "flower");
+	message = tc_message(RTM_NEWTFILTER, CREATE_NEW, &header, "flower");
+	options = nla_nest_start(message, TCA_OPTIONS);
+	flower_put(message, &rule->selector, request->variant, OWN_HANDLE | rule->minor);
+	nla_nest_end(message, options);
+	return message;
+}
+
+static struct nl_msg *build_message(const struct request *request, int device)
+{
+	switch (request->kind) {
+	case REQUEST_HOOK_ADD:
+		return hook_message(RTM_NEWQDISC, CREATE_NEW, device);
+	case REQUEST_HOOK_DELETE:
+		return hook_message(RTM_DELQDISC, 0, device);
+	case REQUEST_REDIRECT_ADD:
+	case REQUEST_REDIRECT_DELETE:
+		return redirect_message(request, device);
+	case REQUEST_QDISC_ADD:
+		return reseq_message(RTM_NEWQDISC, CREATE_NEW, request, device);
+	case REQUEST_QDISC_REPLACE:
+		return reseq_message(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_REPLACE, request, device);
+	case REQUEST_QDISC_DELETE:
+		return reseq_message(RTM_DELQDISC, 0, request, device);
+	case REQUEST_CLASS_ADD:
+		return reseq_message(RTM_NEWTCLASS, CREATE_NEW, request, device);
+	case REQUEST_CLASS_REPLACE:
+		return reseq_message(RTM_NEWTCLASS, NLM_F_CREATE, request, device);
+	case REQUEST_CLASS_DELETE:
+		return reseq_message(RTM_DELTCLASS, 0, request, device);
+	case REQUEST_FILTER_ADD:
+	case REQUEST_FILTER_DELETE:
+		return filter_message(request, device);
+	default:
+		return ifb_message(request);
+	}
+}
+
+struct queue_probe {
+	int device;
+	u32 length;
+};
+
+static void read_queue_length(struct nlmsghdr *message, void *context)
+{
+	struct queue_probe *probe = context;
+	struct tc_reply reply;
+
+	tc_reply_parse(message, &reply);
+	if (reply.header->tcm_ifindex == probe->device && reply.header->tcm_handle == OWN_HANDLE)
+		probe->length = reply.queue_length;
+}
+
+/* A stopped or saturated device never empties its queue, and must not keep us for ever. */
+static int drain(struct netlink *netlink, int device, struct error *error)
+{
+	for (int poll = 0; poll < DRAIN_POLLS; poll++) {
+		struct queue_probe probe = { .device = device };
+
+		if (tc_dump(netlink, RTM_GETQDISC, 0, 0, read_queue_length, &probe, error))
+			return -1;
+		if (!probe.length)
+			break;
+		usleep(DRAIN_INTERVAL_US);
+	}
+	return 0;
+}
+
+int request_send(struct netlink *netlink, const struct request *request, struct error *error)
+{
+	int device = if_nametoindex(request->device);
+
+	if (request->kind == REQUEST_QDISC_DRAIN)
+		return drain(netlink, device, error);
+	if (!netlink_change(netlink, build_message(request, device), error))
+		return 0;
+	/* A kernel without IPv6 is as quiet as we ask. */
+	return request->kind == REQUEST_IFB_NO_IPV6 && netlink->refusal == EAFNOSUPPORT ? 0 : -1;
+}

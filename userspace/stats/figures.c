@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "stats/figures.h"
+
+#include <stdio.h>
+
+const struct figure_kind figure_kinds[TCA_RESEQ_STATS_MAX + 1] = {
+	[TCA_RESEQ_STATS_NEXT] = { false, "The sequence number that is expected" },
+	[TCA_RESEQ_STATS_IDLE_NS] = { false, "Time since a packet was accepted" },
+	[TCA_RESEQ_STATS_HELD_PACKETS] = { false, "Packets that wait for a lower number" },
+	[TCA_RESEQ_STATS_HELD_BYTES] = { false, "Bytes that wait for a lower number" },
+	[TCA_RESEQ_STATS_PEAK_BYTES] = { false, "The most bytes ever held" },
+	[TCA_RESEQ_STATS_DELIVERED] = { true, "Packets released in order" },
+	[TCA_RESEQ_STATS_REORDERED] = { true, "Packets that had to wait" },
+	[TCA_RESEQ_STATS_TIMEOUTS] = { true, "Waits that ended at the timeout" },
+	[TCA_RESEQ_STATS_LOST] = { true, "Sequence numbers given up" },
+	[TCA_RESEQ_STATS_LATE] = { true, "Packets that came after they were given up" },
+	[TCA_RESEQ_STATS_DUPLICATES] = { true, "Copies discarded" },
+	[TCA_RESEQ_STATS_OVERFLOWS] = { true, "Packets discarded for want of room" },
+	[TCA_RESEQ_STATS_RESTARTS] = { true, "Times that a sender began anew" },
+	[TCA_RESEQ_STATS_MAX_RTO_NS] = { false,
+					 "The longest that a gap stayed open and was filled" },
+	[TCA_RESEQ_STATS_MAX_HOLD_NS] = { false, "The longest that a packet was held" },
+	[TCA_RESEQ_STATS_FLOWS] = { false, "Flows in the table" },
+	[TCA_RESEQ_STATS_PASSED] = { true, "Packets that went by unordered" },
+	[TCA_RESEQ_STATS_TABLE_FULL] = { true, "Packets passed for want of a place in the table" },
+	[TCA_RESEQ_STATS_LATE_PASSED] = { true, "Late packets forwarded" },
+	[TCA_RESEQ_STATS_LIMIT_DROPS] = { true, "Packets dropped at the queue's limit" },
+	[TCA_RESEQ_STATS_OTHER_DROPS] = { true,
+					  "Packets lost to a filter, a reset or lack of memory" },
+	[TCA_RESEQ_STATS_MEMORY_BYTES] = { false, "Memory that held packets take up" },
+	[TCA_RESEQ_STATS_MAX_TIMER_LATE_NS] = { false, "The latest that the timer fired" },
+};
+
+struct short_text format_count(u64 count, int width)
+{
+	struct short_text out;
+	double scaled = count;
+
+	if (snprintf(out.text, sizeof(out.text), "%llu", count) <= width)
+		return out;
+	for (const char *prefix = "kMGTPE"; *prefix; prefix++) {
+		scaled /= 1000;
+		if (snprintf(out.text, sizeof(out.text), "%.*f%c", scaled < 9.95, scaled,
+			     *prefix) <= width)
+			break;
+	}
+	return out;
+}
+
+struct short_text format_duration(u64 ns)
+{
+	static const char *const units[] = { "ns", "us", "ms", "s" };
+	struct short_text out = { "0" };
+	double scaled = ns;
+	size_t unit = 0;
+
+	for (; scaled >= 999.5 && unit < ARRAY_SIZE(units) - 1; unit++)
+		scaled /= 1000;
+	if (ns)
+		snprintf(out.text, sizeof(out.text), scaled < 999.5 ? "%.3g%s" : "%.0f%s", scaled,
+			 units[unit]);
+	return out;
+}

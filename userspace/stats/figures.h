@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What kind of figure each statistic is, and figures cut to a table's width. */
+#ifndef RESEQ_STATS_FIGURES_H
+#define RESEQ_STATS_FIGURES_H
+
+#include "common/units.h"
+#include "core/stats.h"
+
+/* Zero if the kernel did not send it. */
+#define FIGURE(stats, name) ((stats)->value[TCA_RESEQ_STATS_##name])
+
+struct figure_kind {
+	bool is_counter; /* it only grows, so it has a rate */
+	const char *meaning;
+};
+
+/* By TCA_RESEQ_STATS_*, as stat_names[] is. */
+extern const struct figure_kind figure_kinds[TCA_RESEQ_STATS_MAX + 1];
+
+/* Exact if it fits in @width, which is at least 4; else rounded, as "12M". */
+struct short_text format_count(u64 count, int width);
+
+/* Three digits and a unit: "1.25ms". */
+struct short_text format_duration(u64 ns);
+
+#endif

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a qdisc's counters mean for the user. */
+#ifndef RESEQ_STATS_HINTS_H
+#define RESEQ_STATS_HINTS_H
+
+#include "stats/sample.h"
+
+/* A list of objects, each with a fixed "code" for programs, a "text", and a "classid" or null. */
+json_t *hints_for(const struct qdisc_sample *qdisc);
+
+#endif

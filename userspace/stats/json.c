@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "stats/hints.h"
+#include "stats/views.h"
+
+static json_t *with_figures(json_t *object, const struct reseq_stats *stats)
+{
+	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
+		if (reseq_stat_present(stats, type))
+			json_object_set_new(object, stat_names[type], json_u64(stats->value[type]));
+	return object;
+}
+
+static json_t *flow_json(const struct qdisc_sample *qdisc, const struct flow_sample *flow)
+{
+	const struct flow_identity *identity = &flow->identity;
+	u32 handle = qdisc->qdisc.handle;
+
+	return with_figures(json_pack("{so ss ss so ss}", "dev", json_text(qdisc->device), "handle",
+				      format_handle(handle).text, "classid",
+				      format_handle(handle | identity->rule).text, "seq",
+				      json_text(identity->carrier), "key",
+				      flow_label(identity).text),
+			    &flow->stats);
+}
+
+static json_t *qdisc_json(const struct qdisc_sample *sample)
+{
+	const struct qdisc *qdisc = &sample->qdisc;
+	json_t *object = json_object(), *rules = json_array(), *limits = json_object();
+	struct reseq_options options = qdisc->options;
+
+	for (size_t i = 0; i < sample->rules.count; i++)
+		json_array_append_new(rules, rule_json(&sample->rules.rules[i], qdisc->handle));
+	options.given &= RESEQ_QDISC_OPTIONS;
+	options_add_json(limits, &options);
+
+	json_object_set_new(object, "dev", json_text(sample->device));
+	json_object_set_new(object, "handle", json_text(format_handle(qdisc->handle).text));
+	json_object_set_new(object, "parent", json_text(format_handle(qdisc->parent).text));
+	json_object_set_new(object, "direction",
+			    json_text(sample->is_ingress ? "ingress" : "egress"));
+	json_object_set(object, "devices", sample->devices);
+	json_object_set_new(object, "rules", rules);
+	json_object_set_new(object, "limits", limits);
+	json_object_set_new(object, "totals", with_figures(json_object(), &qdisc->stats));
+	json_object_set_new(object, "advice", hints_for(sample));
+	return object;
+}
+
+json_t *sample_json(const struct sample *sample)
+{
+	json_t *qdiscs = json_array(), *flows = json_array();
+
+	for (size_t i = 0; i < sample->count; i++) {
+		const struct qdisc_sample *qdisc = &sample->qdiscs[i];
+
+		json_array_append_new(qdiscs, qdisc_json(qdisc));
+		for (size_t j = 0; j < qdisc->flows.count; j++)
+			json_array_append_new(flows, flow_json(qdisc, &qdisc->flows.flows[j]));
+	}
+	return json_pack("{so so so}", "time_ns", json_u64(sample->time_ns), "qdiscs", qdiscs,
+			 "flows", flows);
+}

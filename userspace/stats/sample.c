@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "stats/sample.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+#include "common/memory.h"
+
+#define compare(a, b) (((a) > (b)) - ((a) < (b)))
+
+int flow_compare(const void *a, const void *b)
+{
+	const struct flow_identity *x = &((const struct flow_sample *)a)->identity;
+	const struct flow_identity *y = &((const struct flow_sample *)b)->identity;
+	const struct reseq_key_parts *p = &x->key, *q = &y->key;
+	const int orders[] = {
+		compare(x->rule, y->rule),
+		compare(p->dst_len, q->dst_len),
+		memcmp(p->src, q->src, sizeof(p->src)),
+		memcmp(p->dst, q->dst, sizeof(p->dst)),
+		compare(p->dst_port, q->dst_port),
+		compare(p->src_port, q->src_port),
+		compare(p->vlan, q->vlan),
+		compare(p->inner_vlan, q->inner_vlan),
+		compare(p->type, q->type),
+		compare(p->id, q->id),
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(orders); i++)
+		if (orders[i])
+			return orders[i];
+	return 0;
+}
+
+/* A slot may be reused while the list is read, so that one flow is in it twice. */
+static void sort_flows(struct flow_list *list)
+{
+	size_t kept = 0;
+
+	if (list->count)
+		qsort(list->flows, list->count, sizeof(*list->flows), flow_compare);
+	for (size_t i = 0; i < list->count; i++)
+		if (!kept || flow_compare(&list->flows[kept - 1], &list->flows[i]))
+			list->flows[kept++] = list->flows[i];
+	list->count = kept;
+}
+
+static int add_qdisc(struct netlink *netlink, const struct inventory *inventory,
+		     const struct qdisc *qdisc, struct sample *sample, struct error *error)
+{
+	const struct device *device = inventory_device(inventory, qdisc->device);
+	struct qdisc_sample *added;
+
+	sample->qdiscs =
+		array_grow(sample->qdiscs, sample->count, &sample->capacity, sizeof(*added));
+	added = &sample->qdiscs[sample->count++];
+	*added = (struct qdisc_sample){
+		.qdisc = *qdisc,
+		.is_up = device->is_up,
+		.devices = json_array(),
+	};
+	memcpy(added->device, device->name, IF_NAMESIZE);
+	for (size_t i = 0; i < inventory->device_count; i++)
+		if (device_feeds(&inventory->devices[i], device))
+			json_array_append_new(added->devices,
+					      json_text(inventory->devices[i].name));
+	added->is_ingress = json_array_size(added->devices);
+	if (!added->is_ingress)
+		json_array_append_new(added->devices, json_text(device->name));
+	if (classes_read(netlink, qdisc, &added->rules, &added->flows, error))
+		return -1;
+	sort_flows(&added->flows);
+	return 0;
+}
+
+static int add_qdiscs(struct netlink *netlink, const struct inventory *inventory, const char *name,
+		      struct sample *sample, struct error *error)
+{
+	const struct device *wanted = name ? inventory_find(inventory, name, error) : NULL;
+
+	if (name && !wanted)
+		return -1;
+	for (size_t i = 0; i < inventory->qdisc_count; i++) {
+		const struct qdisc *qdisc = &inventory->qdiscs[i];
+		const struct device *device = inventory_device(inventory, qdisc->device);
+
+		if (!qdisc->is_reseq ||
+		    (wanted && wanted != device && !device_feeds(wanted, device)))
+			continue;
+		if (add_qdisc(netlink, inventory, qdisc, sample, error))
+			return -1;
+	}
+	return 0;
+}
+
+static u64 read_clock(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
+}
+
+int sample_read(struct netlink *netlink, const char *device, struct sample *sample,
+		struct error *error)
+{
+	struct inventory inventory;
+	int err = inventory_read(netlink, &inventory, error);
+
+	*sample = (struct sample){
+		.time_ns = read_clock(CLOCK_REALTIME),
+		.monotonic_ns = read_clock(CLOCK_MONOTONIC),
+	};
+	if (!err)
+		err = add_qdiscs(netlink, &inventory, device, sample, error);
+	inventory_free(&inventory);
+	return err;
+}
+
+void sample_free(struct sample *sample)
+{
+	for (size_t i = 0; i < sample->count; i++) {
+		json_decref(sample->qdiscs[i].devices);
+		rule_list_free(&sample->qdiscs[i].rules);
+		free(sample->qdiscs[i].flows.flows);
+	}
+	free(sample->qdiscs);
+	*sample = (struct sample){};
+}
+
+struct flow_list sample_rule_flows(const struct qdisc_sample *qdisc, u16 minor)
+{
+	struct flow_list part = {};
+
+	for (size_t i = 0; i < qdisc->flows.count; i++) {
+		if (qdisc->flows.flows[i].identity.rule != minor)
+			continue;
+		part.flows = part.flows ?: &qdisc->flows.flows[i];
+		part.count++;
+	}
+	return part;
+}
+
+struct selector_text sample_rule_name(const struct qdisc_sample *qdisc,
+				      const struct placed_rule *rule)
+{
+	struct selector_text name;
+
+	if (rule_has_selector(rule))
+		return selector_format(&rule->selector);
+	snprintf(name.text, sizeof(name.text), "class %s",
+		 format_handle(qdisc->qdisc.handle | rule->minor).text);
+	return name;
+}

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Every reseq qdisc's figures at one moment. All that shows them works from this alone. */
+#ifndef RESEQ_STATS_SAMPLE_H
+#define RESEQ_STATS_SAMPLE_H
+
+#include "netlink/classes.h"
+
+struct qdisc_sample {
+	struct qdisc qdisc;
+	char device[IF_NAMESIZE];
+	bool is_up;
+	bool is_ingress; /* it is on an ifb that others feed */
+	json_t *devices; /* the names of those, or else its own device's */
+	struct rule_list rules;
+	struct flow_list flows; /* sorted with flow_compare() */
+};
+
+struct sample {
+	struct qdisc_sample *qdiscs;
+	size_t count, capacity;
+	u64 time_ns;	  /* since 1970 */
+	u64 monotonic_ns; /* for rates */
+};
+
+/* The qdiscs on @device or fed by it; all if it is NULL. Free it even after a failure. */
+int sample_read(struct netlink *netlink, const char *device, struct sample *sample,
+		struct error *error);
+void sample_free(struct sample *sample);
+
+/* By rule, and then by key. */
+int flow_compare(const void *a, const void *b);
+
+/* The flows of one rule, as a part of @qdisc's list. */
+struct flow_list sample_rule_flows(const struct qdisc_sample *qdisc, u16 minor);
+
+/* "port 5004", or "class 1:2" for a rule whose filters we did not make. */
+struct selector_text sample_rule_name(const struct qdisc_sample *qdisc,
+				      const struct placed_rule *rule);
+
+#endif
