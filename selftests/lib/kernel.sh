@@ -68,14 +68,14 @@ reseq_qdisc() {
 	tc -s -j qdisc show dev "$1" | jq -rc ".[] | select(.kind == \"reseq\") | $2"
 }
 
-# read_totals DEV: fill ${total[NAME]} from the device's reseq qdiscs, summed, with their
+# read_totals DEV [NETNS]: fill ${total[NAME]} from the device's reseq qdiscs, summed, with their
 # qlen and backlog. Unlike jq, which takes a second to start in a guest, this is quick.
 declare -A total
 read_totals() {
 	local rest field name
 
 	total=()
-	rest=$(tc -s -j qdisc show dev "$1")
+	rest=$(tc ${2:+-n "$2"} -s -j qdisc show dev "$1")
 	while [[ $rest == *'"kind":"reseq"'* ]]; do
 		rest=${rest#*'"kind":"reseq"'*\},}
 		field=${rest%%\}*}
