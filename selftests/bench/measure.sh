@@ -16,17 +16,17 @@ capture() {
 		>"$work/capture"
 }
 
-# cost RUNS COMMAND...: prints the least CPU seconds, and the peak memory in KiB of that run
+# cost COMMAND...: prints the least CPU seconds of three runs, and the peak memory in KiB of that run
 cost() {
 	local TIMEFORMAT='%3U %3S' seconds
 
-	for _ in $(seq "$1"); do
-		seconds=$({ time /usr/bin/time -f %M -o "$work/memory" "${@:2}" &>"$work/out"; } 2>&1)
+	for _ in 1 2 3; do
+		seconds=$({ time /usr/bin/time -f %M -o "$work/memory" "$@" &>"$work/out"; } 2>&1)
 		echo "$seconds $(<"$work/memory")"
 	done | awk '{ print $1 + $2, $3 }' | sort -g | sed -n 1p
 }
 
-# row NAME STREAMS_REGEX RUNS COMMAND...: sets $seconds, once it has seen all flows in the output
+# row NAME STREAMS_REGEX COMMAND...: sets $seconds, once it has seen all flows in the output
 row() {
 	local memory
 
@@ -48,18 +48,18 @@ if [[ ! -x /usr/bin/time ]]; then
 	exit
 fi
 make -s -C "$top" build/reseq build/selftests/tools/make_capture
-echo "reseq measure: CPU time and peak memory; the best of three runs, and one of tshark"
+echo "reseq measure: CPU time and peak memory; the best of three runs"
 capture 1000000
-row "reseq measure, 1 million packets" '^rtp' 3 "$top/build/reseq" measure "$work/capture"
+row "reseq measure, 1 million packets" '^rtp' "$top/build/reseq" measure "$work/capture"
 echo
 base=$seconds
 if command -v tshark >/dev/null; then
-	row "tshark -z rtp,streams, the same" ' 0x0000123' 1 \
+	row "tshark -z rtp,streams, the same" ' 0x0000123' \
 		tshark -r "$work/capture" -n -d udp.port==5004,rtp -q -z rtp,streams
 	ratio "$seconds" "$base"
 else
 	echo "tshark: skipped, it is not installed"
 fi
 capture 10000000
-row "reseq measure, 10 million packets" '^rtp' 3 "$top/build/reseq" measure "$work/capture"
+row "reseq measure, 10 million packets" '^rtp' "$top/build/reseq" measure "$work/capture"
 ratio "$seconds" "$base"

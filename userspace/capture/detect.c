@@ -139,25 +139,28 @@ int detector_init(struct detector *detector, const struct reseq_options *given, 
 	return complaint ? error_set(error, "%s", complaint) : 0;
 }
 
+bool probe_matches(const struct probe *probe, const struct captured *packet, struct match *match)
+{
+	const struct guess *guess = probe->guess;
+	struct reseq_frame frame;
+
+	/* The copy buffers, at the end, hold nothing yet. */
+	memcpy(&frame, &packet->frame, offsetof(struct reseq_frame, ip_copy));
+	if (!reseq_read(&frame, &probe->rule, &match->reading))
+		return false;
+	match->probe = probe;
+	match->ports = probe->needs_port ? frame.ports : 0;
+	match->doubtful = guess && guess->doubtful;
+	match->is_evidence = true;
+	match->clock = 0;
+	return !guess || !guess->check || guess->check(&frame, match);
+}
+
 bool detect(const struct detector *detector, const struct captured *packet, struct match *match)
 {
-	for (size_t i = 0; i < detector->count; i++) {
-		const struct probe *probe = &detector->probes[i];
-		const struct guess *guess = probe->guess;
-		struct reseq_frame frame;
-
-		/* The copy buffers, at the end, hold nothing yet. */
-		memcpy(&frame, &packet->frame, offsetof(struct reseq_frame, ip_copy));
-		if (!reseq_read(&frame, &probe->rule, &match->reading))
-			continue;
-		match->probe = probe;
-		match->ports = probe->needs_port ? frame.ports : 0;
-		match->doubtful = guess && guess->doubtful;
-		match->is_evidence = true;
-		match->clock = 0;
-		if (!guess || !guess->check || guess->check(&frame, match))
+	for (size_t i = 0; i < detector->count; i++)
+		if (probe_matches(&detector->probes[i], packet, match))
 			return true;
-	}
 	return false;
 }
 
@@ -178,14 +181,12 @@ static bool is_step(const struct suspect *suspect, const struct reseq_rule *rule
 
 bool suspect_add(struct suspect *suspect, const struct match *match, const struct arrival *arrival)
 {
+	if (suspect->count == SUSPECT_PACKETS)
+		*suspect = (struct suspect){ .retried = true };
 	if (match->is_evidence && llabs((s64)match->clock - suspect->clock) <= NEAR_SECONDS)
 		suspect->steps += is_step(suspect, &match->probe->rule, arrival->number);
 	suspect->clock = match->clock;
-	if (suspect->count == SUSPECT_PACKETS) {
-		/* Start over, or chance would convict random numbers in the end. */
-		suspect->count = 0;
-		suspect->steps = 0;
-	}
 	suspect->arrivals[suspect->count++] = *arrival;
-	return suspect->steps >= STEPS_NEEDED;
+	/* Given enough tries, random numbers would make a few steps too. */
+	return suspect->steps >= (suspect->retried ? SUSPECT_PACKETS / 2 : STEPS_NEEDED);
 }

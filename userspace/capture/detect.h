@@ -41,11 +41,15 @@ struct suspect {
 	u32 count;
 	u32 steps;
 	u32 clock;
+	bool retried; /* earlier packets proved nothing, and are gone */
 };
 
 /* A failure is a mistake in @given, whose timeout and buffer are ignored. */
 int detector_init(struct detector *detector, const struct reseq_options *given,
 		  struct error *error);
+bool probe_matches(const struct probe *probe, const struct captured *packet, struct match *match);
+
+/* Tries the probes in turn. */
 bool detect(const struct detector *detector, const struct captured *packet, struct match *match);
 
 /* Keeps the arrival of a doubtful match. Returns true once the numbers are seen to count. */

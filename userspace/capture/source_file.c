@@ -108,6 +108,16 @@ int source_open_file(struct source *source, const char *path, struct error *erro
 	return source_begin(source, error);
 }
 
+/* libpcap wants all the interfaces of a pcapng file alike. */
+static const char *remedy_for(const char *fault)
+{
+	if (strstr(fault, "different from the snapshot length"))
+		return "; 'editcap -F pcap' evens that out";
+	if (strstr(fault, "different from the type"))
+		return "; capture on one interface, or on 'any'";
+	return "";
+}
+
 int source_read_file(struct source *source, struct pcap_pkthdr **header, const u8 **data,
 		     struct error *error)
 {
@@ -122,6 +132,7 @@ int source_read_file(struct source *source, struct pcap_pkthdr **header, const u
 		source->cut_off = result == PCAP_ERROR || code == Z_BUF_ERROR;
 		return 0;
 	}
-	return error_set(error, "cannot read %s after packet %llu: %s", source->name,
-			 source->packets, fault ?: pcap_geterr(source->pcap));
+	fault = fault ?: pcap_geterr(source->pcap);
+	return error_set(error, "cannot read %s after packet %llu: %s%s", source->name,
+			 source->packets, fault, remedy_for(fault));
 }

@@ -2,40 +2,29 @@
 /* The one pass over the capture. */
 #include "capture/survey.h"
 
-#include <search.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
 
 /* Twice the most flows, so that all of those can begin at once amid noise. */
-#define MAX_CANDIDATES (2 * TC_RESEQ_MAX_FLOWS)
+#define MAX_CANDIDATES (2UL * TC_RESEQ_MAX_FLOWS)
 #define EPHEMERAL_PORT 32768
 
 struct candidate {
-	struct flow_name name; /* first, for the search tree */
+	struct flow_name name; /* first, for names_find() */
 	struct suspect suspect;
+	u32 ports;
 };
 
 int survey_init(struct survey *survey, const struct reseq_options *given, struct error *error)
 {
 	*survey = (struct survey){};
-	return detector_init(&survey->detector, given, error);
-}
-
-static int compare_names(const void *a, const void *b)
-{
-	const struct flow_name *one = a, *other = b;
-
-	if (one->probe != other->probe)
-		return one->probe < other->probe ? -1 : 1;
-	return memcmp(&one->key, &other->key, sizeof(one->key));
-}
-
-static void *find(void *const *tree, const struct flow_name *name)
-{
-	void **node = tfind(name, tree, compare_names);
-
-	return node ? *node : NULL;
+	if (detector_init(&survey->detector, given, error))
+		return -1;
+	survey->flow_names = names_new();
+	survey->candidate_names = names_new();
+	survey->candidates = xcalloc(MAX_CANDIDATES, sizeof(*survey->candidates));
+	return 0;
 }
 
 /* The port that will be the same next time: the destination, unless that is a client's. */
@@ -60,83 +49,127 @@ static void add_arrival(struct survey *survey, struct flow *flow, struct arrival
 	spool_add(&survey->spool, flow->index, arrival);
 }
 
+/* Returns NULL if there are too many. */
 static struct flow *add_flow(struct survey *survey, const struct flow_name *name, u32 ports)
 {
-	struct flow *flow = xcalloc(1, sizeof(*flow));
+	struct flow *flow;
 
+	if (survey->flow_count == TC_RESEQ_MAX_FLOWS) {
+		survey->too_many_flows = true;
+		return NULL;
+	}
+	flow = xcalloc(1, sizeof(*flow));
 	flow->name = *name;
 	flow->index = survey->flow_count;
 	flow->order.rule = &name->probe->rule;
 	flow->order.budget = &survey->budget;
 	flow->ports = ports;
 	flow->port_min = flow->port_max = lasting_port(ports);
-	must_have(tsearch(flow, &survey->flow_tree, compare_names));
+	names_add(survey->flow_names, &flow->name);
 	survey->flows =
 		array_grow(survey->flows, survey->flow_count, &survey->flow_capacity, sizeof(flow));
 	survey->flows[survey->flow_count++] = flow;
 	return flow;
 }
 
-static struct candidate *add_candidate(struct survey *survey, const struct flow_name *name)
+static struct candidate *add_candidate(struct survey *survey, const struct flow_name *name,
+				       u32 ports)
 {
-	struct candidate **slot;
+	struct candidate **slot = &survey->candidates[survey->candidates_made++ % MAX_CANDIDATES];
 
-	if (!survey->candidates)
-		survey->candidates = xcalloc(MAX_CANDIDATES, sizeof(*slot));
-	slot = &survey->candidates[survey->candidates_made++ % MAX_CANDIDATES];
 	if (*slot)
-		tdelete(*slot, &survey->candidate_tree, compare_names);
+		names_remove(survey->candidate_names, &(*slot)->name);
 	else
 		*slot = xcalloc(1, sizeof(**slot));
-	**slot = (struct candidate){ .name = *name };
-	must_have(tsearch(*slot, &survey->candidate_tree, compare_names));
+	**slot = (struct candidate){ .name = *name, .ports = ports };
+	names_add(survey->candidate_names, &(*slot)->name);
 	return *slot;
 }
 
-/* Returns the new flow, which has all but this arrival, or NULL if it is none so far. */
-static struct flow *meet_stranger(struct survey *survey, const struct flow_name *name,
-				  const struct match *match, const struct arrival *arrival)
+static void believe(struct survey *survey, struct candidate *candidate)
 {
-	struct candidate *candidate = NULL;
-	struct flow *flow;
+	struct flow *flow = add_flow(survey, &candidate->name, candidate->ports);
 
-	if (match->doubtful) {
-		candidate = find(&survey->candidate_tree, name) ?: add_candidate(survey, name);
-		if (!suspect_add(&candidate->suspect, match, arrival))
-			return NULL;
-	}
-	if (survey->flow_count == TC_RESEQ_MAX_FLOWS) {
-		survey->unmeasured++;
-		return NULL;
-	}
-	flow = add_flow(survey, name, match->ports);
-	for (u32 i = 0; candidate && i + 1 < candidate->suspect.count; i++)
+	for (u32 i = 0; flow && i < candidate->suspect.count; i++)
 		add_arrival(survey, flow, &candidate->suspect.arrivals[i]);
-	return flow;
+	candidate->suspect = (struct suspect){};
 }
 
-/* Returns whether the packet belongs to a flow. */
+static struct flow_name name_of(const struct match *match)
+{
+	return (struct flow_name){ .probe = match->probe, .key = match->reading.key };
+}
+
+static struct flow *known_flow(const struct survey *survey, const struct match *match)
+{
+	struct flow_name name = name_of(match);
+
+	return names_find(survey->flow_names, &name);
+}
+
+/* Returns a new flow to add the arrival to, or NULL if it has been seen to. */
+static struct flow *meet_stranger(struct survey *survey, const struct match *match,
+				  const struct arrival *arrival)
+{
+	struct flow_name name = name_of(match);
+	struct candidate *candidate;
+
+	if (!match->doubtful)
+		return add_flow(survey, &name, match->ports);
+	candidate = names_find(survey->candidate_names, &name) ?:
+			    add_candidate(survey, &name, match->ports);
+	if (suspect_add(&candidate->suspect, match, arrival))
+		believe(survey, candidate);
+	return NULL;
+}
+
+/* Returns whether the packet is known to belong to a flow. */
 static bool add_packet(struct survey *survey, const struct captured *packet)
 {
 	struct arrival arrival = { .time = packet->time, .size = packet->size };
-	struct flow *flow = survey->latest;
-	struct flow_name name;
+	struct flow *flow = NULL;
 	struct match match;
 
-	if (!detect(&survey->detector, packet, &match))
+	if (survey->likeliest && probe_matches(survey->likeliest, packet, &match))
+		flow = known_flow(survey, &match);
+	if (!flow && !detect(&survey->detector, packet, &match))
 		return false;
 	arrival.number = match.reading.number;
-	name = (struct flow_name){ match.probe, match.reading.key };
-	if (!flow || compare_names(flow, &name))
-		flow = find(&survey->flow_tree, &name) ?:
-			       meet_stranger(survey, &name, &match, &arrival);
+	flow = flow ?: known_flow(survey, &match) ?: meet_stranger(survey, &match, &arrival);
 	if (!flow)
 		return false;
-	survey->latest = flow;
+	/* A narrower key would not keep another carrier's packets out of a known flow. */
+	if (match.probe->rule.key_fields == match.probe->rule.carrier->key_fields)
+		survey->likeliest = match.probe;
 	flow->port_min = min(flow->port_min, lasting_port(match.ports));
 	flow->port_max = max(flow->port_max, lasting_port(match.ports));
 	add_arrival(survey, flow, &arrival);
 	return true;
+}
+
+/* A flow too short to prove itself still counts if the rule for a proven one would match it. */
+static void believe_neighbours(struct survey *survey)
+{
+	u16 *probes_on = xcalloc(U16_MAX + 1, sizeof(*probes_on)); /* by port, a bit for each */
+	const struct probe *probes = survey->detector.probes;
+
+	for (size_t i = 0; i < survey->flow_count; i++) {
+		const struct flow *flow = survey->flows[i];
+
+		probes_on[lasting_port(flow->ports)] |= BIT(flow->name.probe - probes);
+	}
+	for (size_t i = 0; i < min(survey->candidates_made, MAX_CANDIDATES); i++) {
+		struct candidate *candidate = survey->candidates[i];
+		const struct suspect *suspect = &candidate->suspect;
+		u16 on_its_ports =
+			probes_on[candidate->ports >> 16] | probes_on[(u16)candidate->ports];
+
+		/* It takes two packets to have an order. */
+		if (suspect->steps && !suspect->retried &&
+		    on_its_ports & BIT(candidate->name.probe - probes))
+			believe(survey, candidate);
+	}
+	free(probes_on);
 }
 
 static void add_warnings(struct survey *survey, const struct source *source)
@@ -146,7 +179,7 @@ static void add_warnings(struct survey *survey, const struct source *source)
 
 	source_add_warnings(source, warnings);
 	census_add_warnings(&survey->others, warnings);
-	if (survey->unmeasured)
+	if (survey->too_many_flows)
 		warnings_add(
 			warnings,
 			"only the first %u flows are measured; choose some with --seq or --port",
@@ -171,6 +204,7 @@ int survey_read(struct survey *survey, struct source *source, struct error *erro
 	while ((result = source_next(source, &packet, error)) > 0 && !survey->spool.fault)
 		if (!add_packet(survey, &packet))
 			census_add(&survey->others, &packet);
+	believe_neighbours(survey);
 	for (size_t i = 0; i < survey->flow_count; i++)
 		order_finish(&survey->flows[i]->order);
 	if (result < 0)
@@ -209,13 +243,17 @@ struct flow_identity survey_identify(const struct flow *flow)
 
 void survey_free(struct survey *survey)
 {
-	tdestroy(survey->flow_tree, free);
-	tdestroy(survey->candidate_tree, free);
+	for (size_t i = 0; i < survey->flow_count; i++)
+		free(survey->flows[i]);
+	for (size_t i = 0; i < min(survey->candidates_made, MAX_CANDIDATES); i++)
+		free(survey->candidates[i]);
 	for (size_t i = 0; i < survey->group_count; i++)
 		free(survey->groups[i]);
 	free(survey->groups);
 	free(survey->flows);
 	free(survey->candidates);
+	free(survey->flow_names);
+	free(survey->candidate_names);
 	free(survey->warnings.list);
 	spool_free(&survey->spool);
 }

@@ -9,18 +9,14 @@
 #include "capture/advice.h"
 #include "capture/census.h"
 #include "capture/detect.h"
+#include "capture/names.h"
 #include "capture/source.h"
 #include "capture/spool.h"
 #include "capture/trial.h"
 #include "qdisc/labels.h"
 
-struct flow_name {
-	const struct probe *probe;
-	struct reseq_key key;
-};
-
 struct flow {
-	struct flow_name name; /* first, for the search tree */
+	struct flow_name name; /* first, for names_find() */
 	u32 index;
 	struct order order;
 	u64 first_time, last_time;
@@ -56,12 +52,12 @@ struct survey {
 	struct spool spool;
 
 	struct detector detector;
-	void *flow_tree, *candidate_tree;
-	struct flow *latest;
+	const struct probe *likeliest;
+	struct names *flow_names, *candidate_names;
 	struct candidate **candidates; /* a ring, in which the oldest makes way */
 	size_t candidates_made;
 	struct order_budget budget;
-	u64 unmeasured;
+	bool too_many_flows;
 };
 
 /* A failure is a mistake in @given, and leaves nothing to free. */
