@@ -2,6 +2,8 @@
 /* reseq measure: the reordering in a capture or on a device, and the T and B that it needs. */
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "capture/report.h"
 #include "commands.h"
@@ -79,21 +81,39 @@ static int check_request(const struct request *request, struct error *error)
 	return 0;
 }
 
-static void do_nothing(int number)
+static struct sigaction usual_sigint;
+
+static void restore_sigint(int number)
 {
+	sigaction(SIGINT, &usual_sigint, NULL);
+}
+
+/* In "tcpdump -w - | reseq measure -", the first Ctrl-C is for tcpdump, which ends the pipe. */
+static void outlive_writer(const char *path)
+{
+	struct sigaction once = { .sa_handler = restore_sigint, .sa_flags = SA_RESTART };
+	struct stat status;
+
+	if (!(strcmp(path, "-") ? stat(path, &status) : fstat(STDIN_FILENO, &status)) &&
+	    S_ISFIFO(status.st_mode))
+		sigaction(SIGINT, &once, &usual_sigint);
 }
 
 static int open_source(const struct request *request, struct source *source, struct error *error)
 {
-	struct sigaction once = { .sa_handler = do_nothing, .sa_flags = SA_RESTART | SA_RESETHAND };
-
 	if (request->device)
 		return source_open_device(source, request->device, request->duration, error);
-	if (source_open_file(source, request->file, error))
+	outlive_writer(request->file);
+	return source_open_file(source, request->file, error);
+}
+
+/* Before the capture, which may be long and not to be had again. */
+static int open_plot(const struct request *request, struct output_file *plot, struct error *error)
+{
+	if (request->plot && output_file_open(plot, request->plot, request->file, error))
 		return -1;
-	/* In "tcpdump -w - | reseq measure -", Ctrl-C is for tcpdump, which then ends the pipe. */
-	if (!source->file_size)
-		sigaction(SIGINT, &once, NULL);
+	if (plot->is_stdout && request->json)
+		return error_set(error, "the plot and the JSON cannot both go to standard output");
 	return 0;
 }
 
@@ -109,11 +129,6 @@ static int save_plot(struct output_file *plot, struct survey *survey, const stru
 static int measure(const struct request *request, struct survey *survey, struct source *source,
 		   struct output_file *plot, struct error *error)
 {
-	/* Before the capture, which may be long and not to be had again. */
-	if (request->plot && output_file_open(plot, request->plot, request->file, error))
-		return -1;
-	if (plot->is_stdout && request->json)
-		return error_set(error, "the plot and the JSON cannot both go to standard output");
 	if (survey_read(survey, source, error) || survey_size(survey, error))
 		return -1;
 
@@ -138,7 +153,7 @@ static int run(const struct request *request)
 
 	if (survey_init(&survey, &request->options, &error))
 		return cli_usage_error("%s", error.text);
-	if (!open_source(request, &source, &error)) {
+	if (!open_plot(request, &plot, &error) && !open_source(request, &source, &error)) {
 		result = measure(request, &survey, &source, &plot, &error);
 		source_close(&source);
 	}

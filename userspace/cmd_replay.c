@@ -11,8 +11,9 @@
 static void print_help(void)
 {
 	printf("Usage: reseq replay IN OUT --seq CARRIER --timeout T --buffer B [OPTION...]\n"
+	       "       reseq replay IN OUT --seq 'RULE, as reseq measure prints it'\n"
 	       "Run the module's engine over the capture IN, write the packets to OUT as they\n"
-	       "would have left, and print the statistics. Either file may be -.\n\n"
+	       "would have left, and print the statistics. OUT is pcap; either file may be -.\n\n"
 	       "  --seq CARRIER              where the number is. Quote more words with it, as\n"
 	       "                             in 'raw base udp offset 4 bits 32'\n"
 	       "  --timeout T                the longest that a packet is held\n"

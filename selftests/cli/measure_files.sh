@@ -8,8 +8,8 @@
 trace=(0:1 1:3 2:4 5:2 6:6 7:6 8:7)
 wanted=7/1/1/1/4000000/200
 
-for settings in big-endian microseconds "big-endian microseconds" snap=54 ipv6 link=sll link=sll2 \
-	"link=sll snap=56" "link=sll2 seq=prp" "link=sll seq=hsr"; do
+for settings in {,"pcapng "}{big-endian,microseconds,"big-endian microseconds",snap=54,link=sll2} \
+	ipv6 link=sll "link=sll snap=56" "link=sll2 seq=prp" "link=sll seq=hsr"; do
 	# shellcheck disable=SC2086 # several words
 	make_capture $settings "${trace[@]}" >in
 	equal "$settings" "$(figures in)" $wanted
@@ -34,14 +34,14 @@ equal "gzip through a pipe" "$(figures - < <(cat in.gz))" $wanted
 equal "gzip in two members" "$(figures <(head -c 99 in | gzip && tail -c +100 in | gzip))" $wanted
 if command -v editcap >/dev/null; then
 	editcap -F pcapng -a 2:comment in in.pcapng
-	equal "pcapng" "$(figures in.pcapng)" $wanted
+	equal "editcap's pcapng, with a comment" "$(figures in.pcapng)" $wanted
 	equal "pcapng, gzipped" "$(figures <(gzip <in.pcapng))" $wanted
 	equal "pcapng, cut off" "$(figures <(head -c -9 in.pcapng))" 6/1/1/1/4000000/200
 	make_capture snap=80 9:8 >other
 	mergecap -w mixed in other
 	refuses "pcapng of unlike interfaces" 1 "editcap -F pcap" reseq measure mixed
 else
-	skip "pcapng" "editcap is not installed"
+	skip "editcap's pcapng" "editcap is not installed"
 fi
 
 # The ifb shows each packet again, in order, once the qdisc has let it go.
@@ -70,6 +70,10 @@ make_capture 0:1 5:3 4:2 >back
 matches "a clock that steps back" "$(figures back) $(<warnings)" "^3/0/0/1/0/100 .*backwards.*1ms"
 matches "too short a snap length" "$(make_capture snap=50 "${trace[@]}" | reseq measure - 2>&1)" \
 	"snap length is too short"
+make_capture seq=prp snap=128 0:1 1:2,size=200 2:3 >in.prp
+matches "PRP needs whole frames" "$(reseq measure in.prp 2>&1)" "capture whole frames"
+make_capture snap=128 0:1 1:2 2:3,size=60000 3:45 >in.gro
+matches "packets that GRO merged" "$(reseq measure in.gro 2>&1)" "gro off"
 matches "a header and no packets" "$(make_capture | reseq measure -)" "it has no packets"
 
 refuses "no such file" 1 "absent: No such file" reseq measure absent
@@ -87,7 +91,19 @@ if command -v script >/dev/null; then
 	matches "progress on a terminal" "$(script -qec \
 		"(head -c 200000 long; sleep 0.5; tail -c +200001 long) | reseq measure -" \
 		/dev/null </dev/null)" "16384 packets"
+	equal "and nowhere else" "$( (head -c 200000 long && sleep 0.3 && tail -c +200001 long) |
+		reseq measure - 2>&1 >/dev/null)" ""
 else
 	skip "progress on a terminal" "script is not installed"
 fi
+
+# Ctrl-C reaches both ends of "tcpdump -w - | reseq measure -", here before any packet has.
+mkfifo pipe
+env --default-signal=INT reseq measure pipe >report &
+{
+	kill -INT $!
+	cat in
+} >pipe
+wait $!
+matches "Ctrl-C on a pipe waits for the writer to end" "$? $(<report)" "^0 7 packets"
 tap_done

@@ -21,6 +21,10 @@ equal "each carrier and port gets a rule" "$(measured '.rules[].rule + ";"' in)"
 	"seq iperf3 timeout 4ms buffer 300 port 7000; seq rtp timeout 0ns buffer 100 port 6000;"
 equal "--seq iperf3 looks beyond port 5201" "$(measured .flows[].seq in --seq iperf3)" iperf3
 equal "--port alone narrows the search" "$(measured .flows[].seq in --port 6000)" rtp
+make_capture seq=esp 0:1 seq=gtpu 1:1 seq=rtp 2:1 3:2 4:3 >range
+equal "in a range, ESP and GTP-U keep to their own ports" \
+	"$(measured '.rules[].rule + ";"' range --port 2000-6000 | sed 's/ timeout 0ns buffer 100//g')" \
+	"seq rtp port 2000-6000; seq esp; seq gtpu;"
 equal "--seq takes more words" "$(figures in --seq 'raw base udp offset 8 bits 32 port 7000')" \
 	7/1/1/1/4000000/200
 
@@ -31,7 +35,8 @@ equal "a rule's B is for the largest T of its flows" \
 	"$(measured '.flows[].buffer_bytes, .rules[].buffer_bytes' in)" "200 1000 3000"
 make_capture 0:1 1:1,leg=1 2:3 3:2,leg=1 4:3,leg=1 5:4 >in
 equal "redundant legs are two flows" "$(figures in)" "3/1/0/0/0/0 3/0/0/0/0/0"
-equal "and one by --key id" "$(figures in --key id)" 6/0/2/1/1000000/100
+matches "with a hint" "$(<warnings)" "redundant legs, --key id"
+equal "and one by --key id" "$(figures in --key id)$(<warnings)" 6/0/2/1/1000000/100
 
 # Each of these begins as RTP does. The DNS answers differ in their result codes.
 dns=() quic=() rtcp=()
@@ -75,21 +80,22 @@ equal "a pseudowire's wrap skips zero" "$(figures in)" 4/0/0/1/1000000/100
 make_capture 0:1 10:2 20:3 30:4 >in
 equal "a periodic flow's curve is its rate and one packet" \
 	"$(measured '.flows[] | .rate_bytes_per_s, .burst_bytes' in)" "10000 100"
-matches "the report warns that it is no guarantee" "$(reseq measure in)" "no guarantee"
+matches "the report warns that it is no guarantee" "$(reseq measure in)" \
+	"Nothing came out of order.*no guarantee"
 
 # Enough for the temporary file. One in ten is 0 to 5 ms late.
 make_capture snap=54 period=0.01 loss=0 paths=700000 >long
 equal "a long pipe is measured whole" "$(measured '.flows[] | .packets, .lost' - < <(cat long))" \
 	"700000 0"
 equal "and its rule discards nothing" \
-	"$(replayed .discarded long "$(measured '.rules[].rule[4:]' long)")" 0
+	"$(replayed .discarded long "$(measured '.rules[].rule' long)")" 0
 TMPDIR=$TMP/absent refuses "no place for the temporary file" 1 "absent.*set TMPDIR" \
 	reseq measure long
 
 make_capture "${trace[@]}" >'a<&b'
 reseq measure 'a<&b' --plot plot.svg >/dev/null
 matches "the plot marks the late packets, and quotes the name" "$(<plot.svg)" \
-	'a&lt;&amp;b.*late \(1 of 7\).*discarded as T grows.*Delay added.*</svg>$'
+	'a&#60;&#38;b.*worst reordering.*1 of 7 packets were late.*discarded.*none from T = 4ms.*Delay added.*</svg>$'
 refuses "the plot never replaces the capture" 1 "also the input" reseq measure in --plot in
 make_capture seq=tcp 0:0 >in
 refuses "no flow, no plot" 1 "no flow to draw" reseq measure in --plot none.svg

@@ -68,16 +68,36 @@ static u32 link_type(const struct capture_maker *maker)
 	abort();
 }
 
+static void write_field(const struct capture_maker *maker, u32 bytes, u64 value)
+{
+	u8 field[8];
+
+	put(field, bytes, value, maker->big_endian);
+	fwrite_unlocked(field, bytes, 1, maker->out);
+}
+
+/* Takes the size of each field, and then its value. */
+#define write_fields(maker, ...)                                  \
+	do {                                                      \
+		const u64 list[] = { __VA_ARGS__ };               \
+                                                                  \
+		for (size_t i = 0; i < ARRAY_SIZE(list); i += 2)  \
+			write_field(maker, list[i], list[i + 1]); \
+	} while (0)
+
 void capture_begin(const struct capture_maker *maker)
 {
-	u8 header[24] = {};
+	u32 snap = maker->snap ?: 65535;
 
-	put(header, 4, maker->microseconds ? 0xa1b2c3d4 : 0xa1b23c4d, maker->big_endian);
-	put(header + 4, 2, 2, maker->big_endian);
-	put(header + 6, 2, 4, maker->big_endian);
-	put(header + 16, 4, maker->snap ?: 65535, maker->big_endian);
-	put(header + 20, 4, link_type(maker), maker->big_endian);
-	fwrite(header, sizeof(header), 1, maker->out);
+	if (!maker->pcapng) {
+		write_fields(maker, 4, maker->microseconds ? 0xa1b2c3d4 : 0xa1b23c4d, 2, 2, 2, 4, 8,
+			     0, 4, snap, 4, link_type(maker));
+		return;
+	}
+	/* A section, and an interface whose one option is the resolution of its times. */
+	write_fields(maker, 4, 0x0a0d0d0a, 4, 28, 4, 0x1a2b3c4d, 2, 1, 2, 0, 8, U64_MAX, 4, 28);
+	write_fields(maker, 4, 1, 4, 32, 2, link_type(maker), 2, 0, 4, snap);
+	write_fields(maker, 2, 9, 2, 1, 1, maker->microseconds ? 6 : 9, 7, 0, 4, 32);
 }
 
 /* Each of these returns where the next header begins. */
@@ -153,15 +173,17 @@ static const struct shape *find_shape(const char *name)
 static void write_record(const struct capture_maker *maker, u64 time, const u8 *frame, u32 len)
 {
 	u32 caplen = min(len, maker->snap ?: len);
-	u8 header[16];
+	u32 padding = -caplen % 4, block = 32 + caplen + padding;
+	u64 tick = maker->microseconds ? NSEC_PER_USEC : 1;
 
-	put(header, 4, time / NSEC_PER_SEC, maker->big_endian);
-	put(header + 4, 4, time % NSEC_PER_SEC / (maker->microseconds ? 1000 : 1),
-	    maker->big_endian);
-	put(header + 8, 4, caplen, maker->big_endian);
-	put(header + 12, 4, len, maker->big_endian);
-	fwrite(header, sizeof(header), 1, maker->out);
+	if (maker->pcapng)
+		write_fields(maker, 4, 6, 4, block, 4, 0, 4, time / tick >> 32, 4, time / tick);
+	else
+		write_fields(maker, 4, time / NSEC_PER_SEC, 4, time % NSEC_PER_SEC / tick);
+	write_fields(maker, 4, caplen, 4, len);
 	fwrite(frame, caplen, 1, maker->out);
+	if (maker->pcapng)
+		write_fields(maker, padding, 0, 4, block);
 }
 
 void capture_add(const struct capture_maker *maker, const struct made_packet *packet)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Writes pcap files of numbered packets, with no help from libpcap or the parsers under test. */
+/* Writes captures of numbered packets, with no help from libpcap or the parsers under test. */
 #ifndef SELFTESTS_CAPTURE_MAKER_H
 #define SELFTESTS_CAPTURE_MAKER_H
 
@@ -8,14 +8,14 @@
 #include "common/types.h"
 
 #define MADE_EPOCH    (1700000000 * NSEC_PER_SEC)
-#define MADE_MAX_SIZE 9000
+#define MADE_MAX_SIZE 65000
 
 struct capture_maker {
 	FILE *out;
 	const char *link; /* ether (or NULL), raw, null, sll or sll2 */
 	u32 vlans;
 	u32 snap; /* zero for whole packets */
-	bool big_endian, microseconds, ipv6;
+	bool pcapng, big_endian, microseconds, ipv6;
 };
 
 struct made_packet {

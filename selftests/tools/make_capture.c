@@ -5,7 +5,7 @@
  * Writes a capture with a packet for each TIME, in milliseconds. A SETTING that stands alone
  * holds for all that follow; the first group below must come before any packet.
  *
- *	link=ether|raw|null|sll|sll2|wifi vlans=N snap=N big-endian microseconds ipv6
+ *	link=ether|raw|null|sll|sll2|wifi vlans=N snap=N pcapng big-endian microseconds ipv6
  *	seq=CARRIER size=N flow=N leg=N port=N interface=N outgoing payload=HEX
  *	flows=N period=MS skew=MS slow=PER_MILLE loss=PER_MILLE
  *
@@ -102,6 +102,7 @@ static void set(struct made_packet *packet, char *word)
 	SETTING("link", maker.link = value)
 	SETTING("vlans", maker.vlans = min(number, 2))
 	SETTING("snap", maker.snap = number)
+	SETTING("pcapng", maker.pcapng = true)
 	SETTING("big-endian", maker.big_endian = true)
 	SETTING("microseconds", maker.microseconds = true)
 	SETTING("ipv6", maker.ipv6 = true)

@@ -12,7 +12,7 @@
 struct picture {
 	bool valid;
 	char text[4096]; /* all that is shown */
-	size_t circles, bars;
+	size_t circles, bars, rows;
 	double bar_heights[4];
 };
 
@@ -21,6 +21,7 @@ static void on_element(void *data, const char *tag, const char **attributes)
 	struct picture *picture = data;
 
 	picture->circles += !strcmp(tag, "circle");
+	picture->rows += !strcmp(tag, "g") && !strncmp(attributes[1], "translate(84 ", 13);
 	/* Only a bar has these four, and no colour of its own. */
 	if (!strcmp(tag, "rect") && !strcmp(attributes[0], "x") && !attributes[8])
 		picture->bar_heights[picture->bars++ % 4] = strtod(attributes[7], NULL);
@@ -81,6 +82,21 @@ static struct picture plot(enum chart_style style, size_t count, const double *x
 	return render(chart);
 }
 
+/* Three panels in two columns, and a fourth that a heading puts on a row of its own. */
+static void test_rows(void)
+{
+	struct chart *chart = chart_new(NULL);
+	struct picture picture;
+
+	chart_set_columns(chart, 2);
+	for (int i = 0; i < 3; i++)
+		chart_add_panel(chart, NULL, NULL, NULL);
+	chart_set_heading(chart_add_panel(chart, NULL, NULL, NULL), "<heading>");
+	picture = render(chart);
+	tap_ok(picture.valid && strstr(picture.text, "<heading>") && picture.rows == 3,
+	       "panels fill rows, and a heading begins one");
+}
+
 int main(void)
 {
 	const double x[] = { 0, 1, 1, NAN }, y[] = { 30, 60, 60, 1 }, far[] = { 1.7e18, 1.7e18 };
@@ -101,5 +117,6 @@ int main(void)
 		tap_ok(plot(style, 0, x, y).valid && plot(style, 1, x, x).valid &&
 			       plot(style, 2, far, far).valid,
 		       "style %d copes with no range", style);
+	test_rows();
 	return tap_done();
 }

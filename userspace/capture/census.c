@@ -47,14 +47,15 @@ static u32 kind_of(struct reseq_frame *frame)
 	return KIND_PORT | min(frame->ports >> 16, frame->ports & 0xffff);
 }
 
-void census_add(struct census *census, const struct captured *packet)
+void census_add(struct census *census, const struct captured *packet, bool has_number)
 {
 	struct reseq_frame frame = packet->frame;
 	u32 kind = kind_of(&frame);
 	size_t i = 0;
 
 	census->packets++;
-	census->clipped += kind != (KIND_PROTOCOL | IPPROTO_TCP) &&
+	census->shortened += !has_number && packet->caplen < packet->len;
+	census->clipped += !has_number && kind != (KIND_PROTOCOL | IPPROTO_TCP) &&
 			   frame.linear < min(frame.end, frame.offset + RESEQ_MAX_READ);
 	while (i < census->count && census->entries[i].kind != kind)
 		i++;

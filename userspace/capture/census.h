@@ -16,14 +16,16 @@ struct census {
 	} entries[CENSUS_KINDS];
 	size_t count;
 	u64 packets;
-	u64 clipped; /* by the snap length, where a number may have stood */
+	u64 shortened; /* by the snap length */
+	u64 clipped;   /* and that where a number may have stood */
 };
 
 struct census_text {
 	char text[400];
 };
 
-void census_add(struct census *census, const struct captured *packet);
+/* @has_number if it may yet turn out to belong to a flow. */
+void census_add(struct census *census, const struct captured *packet, bool has_number);
 void census_add_warnings(const struct census *census, struct warnings *warnings);
 
 /* "90 TCP, 8 UDP port 53, 2 ARP" */

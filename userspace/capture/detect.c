@@ -76,6 +76,19 @@ static const struct guess {
 
 _Static_assert(ARRAY_SIZE(guesses) <= MAX_PROBES, "a probe for each guess");
 
+/* Any UDP payload reads as ESP, so a range of ports is no reason to leave the carrier's own. */
+static const char *keep_to_own_port(struct probe *probe)
+{
+	struct reseq_rule *rule = &probe->rule;
+	u16 port = rule->carrier->port;
+
+	if (port < rule->port_min || port > rule->port_max)
+		return "no carrier has this port";
+	rule->port_min = rule->port_max = port;
+	probe->options.given &= ~(RESEQ_OPTION(PORT_MIN) | RESEQ_OPTION(PORT_MAX));
+	return NULL;
+}
+
 /* Returns NULL, or why the options make no rule for this carrier. */
 static const char *add_probe(struct detector *detector, const struct reseq_options *given,
 			     const struct guess *guess)
@@ -90,6 +103,8 @@ static const char *add_probe(struct detector *detector, const struct reseq_optio
 	reseq_option_set(&probe->options, TCA_RESEQ_TIMEOUT, 0);
 	reseq_option_set(&probe->options, TCA_RESEQ_BUFFER, 0);
 	complaint = reseq_rule_init(&probe->rule, &probe->options);
+	if (!complaint && guess && !guess->any_port && probe->rule.carrier->port)
+		complaint = keep_to_own_port(probe);
 	if (complaint)
 		return complaint;
 	if (guess && guess->any_port && !reseq_option_given(given, TCA_RESEQ_PORT_MIN)) {

@@ -148,7 +148,10 @@ static bool add_lower(struct order *order, struct arrival *arrival)
 	order->lost--;
 	order->reordered++;
 	order->lateness = arrival->time - above->since;
-	order->rto = max(order->rto, order->lateness);
+	if (order->reordered == 1 || order->lateness > order->rto) {
+		order->rto = order->lateness;
+		order->worst = (typeof(order->worst)){ arrival->time, number, order->restarts };
+	}
 	order->rbo = max(order->rbo, bytes_above + order->top.bytes);
 	fill_gap(order, arrival, above);
 	return true;

@@ -28,6 +28,11 @@ struct order {
 	u64 rto; /* lambda */
 	u64 rbo; /* pi */
 
+	/* The first packet that was late by the RTO */
+	struct {
+		u64 time, number, restarts;
+	} worst;
+
 	/* Of the latest packet */
 	u64 number;   /* unwrapped */
 	u64 lateness; /* lambda_n */

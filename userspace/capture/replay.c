@@ -84,7 +84,7 @@ static void enqueue(struct replay *replay, const struct link *link, const struct
 		verdict = reseq_arrive(&replay->engine, &replay->rule, &reading,
 				       &packet->host.packet, cost, captured->time);
 	} else {
-		census_add(&replay->others, captured);
+		census_add(&replay->others, captured, false);
 		verdict = reseq_pass(&replay->engine, &packet->host.packet);
 	}
 	if (verdict != RESEQ_READY && verdict != RESEQ_HELD)

@@ -1,7 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "capture/report.h"
 
+#include <stdlib.h>
+
 #include "qdisc/words.h"
+
+static int by_beginning(const void *a, const void *b)
+{
+	const struct flow *one = *(struct flow *const *)a, *other = *(struct flow *const *)b;
+
+	if (one->first_time != other->first_time)
+		return one->first_time < other->first_time ? -1 : 1;
+	return one->index < other->index ? -1 : 1;
+}
 
 static void print_flow(FILE *out, const struct flow *flow)
 {
@@ -26,10 +37,11 @@ static void print_flow(FILE *out, const struct flow *flow)
 
 static void print_rules(FILE *out, const struct survey *survey)
 {
-	bool discards = false, restarts = false;
+	bool discards = false, restarts = false, reordered = false;
 
 	for (size_t i = 0; i < survey->group_count; i++) {
 		discards |= survey->groups[i]->advice.discarded > 0;
+		reordered |= survey->groups[i]->advice.reordered > 0;
 		restarts |= survey->groups[i]->restarted;
 	}
 	fprintf(out, "\n%s would have discarded %s:\n",
@@ -37,18 +49,24 @@ static void print_rules(FILE *out, const struct survey *survey)
 		discards ? "little" : "nothing but duplicates");
 	for (size_t i = 0; i < survey->group_count; i++)
 		fprintf(out, "  %s\n", options_format(&survey->groups[i]->advice.options).text);
+	if (!reordered)
+		fputs("\nNothing came out of order, so this capture gives no timeout to go by.\n",
+		      out);
 	if (restarts)
 		fputs("\nIf no sender did restart, a slow path is more than the window behind:\n"
 		      "measure again with a larger --window.\n",
 		      out);
 	fputs("\nA measurement is no guarantee: the path may do worse than it did here.\n"
-	      "'reseq apply --capture' adds headroom; 'reseq plan' gives bounds that hold.\n",
+	      "  Try a rule:             reseq replay FILE OUT --seq 'RULE'\n"
+	      "  Install with headroom:  reseq apply --dev DEV --capture FILE\n"
+	      "  Get bounds that hold:   reseq plan --help\n",
 	      out);
 }
 
 void survey_print(FILE *out, const struct survey *survey, const struct source *source)
 {
 	u64 packets = source->packets - source->repeats;
+	struct flow **flows;
 
 	if (!survey->flow_count) {
 		fprintf(out, "Found %s\n", survey_why_empty(survey, source).text);
@@ -59,8 +77,10 @@ void survey_print(FILE *out, const struct survey *survey, const struct source *s
 		plural(survey->flow_count));
 	if (source->repeats)
 		fprintf(out, "Left out: %llu seen again on another interface\n", source->repeats);
+	flows = survey_sorted(survey, by_beginning);
 	for (size_t i = 0; i < survey->flow_count; i++)
-		print_flow(out, survey->flows[i]);
+		print_flow(out, flows[i]);
+	free(flows);
 	print_rules(out, survey);
 }
 
@@ -109,9 +129,11 @@ static json_t *rule_json(const struct rule_advice *advice)
 json_t *survey_json(const struct survey *survey, const struct source *source)
 {
 	json_t *root = json_object(), *flows = json_array(), *rules = json_array();
+	struct flow **sorted = survey_sorted(survey, by_beginning);
 
 	for (size_t i = 0; i < survey->flow_count; i++)
-		json_array_append_new(flows, flow_json(survey->flows[i]));
+		json_array_append_new(flows, flow_json(sorted[i]));
+	free(sorted);
 	for (size_t i = 0; i < survey->group_count; i++)
 		json_array_append_new(rules, rule_json(&survey->groups[i]->advice));
 	set(root, "packets", source->packets - source->repeats);

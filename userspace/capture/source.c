@@ -1,21 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "capture/source.h"
 
-#include <time.h>
-#include <unistd.h>
-
 #include "common/units.h"
 
-#define PROGRESS_PACKETS  16384
-#define PROGRESS_INTERVAL (250 * NSEC_PER_MSEC)
-
-u64 monotonic_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
-}
+#define PROGRESS_PACKETS 16384
 
 int source_begin(struct source *source, struct error *error)
 {
@@ -29,29 +17,19 @@ int source_begin(struct source *source, struct error *error)
 		source_close(source);
 		return -1;
 	}
-	source->on_terminal = isatty(STDERR_FILENO);
-	source->progress_at = monotonic_ns() + PROGRESS_INTERVAL;
+	source->progress = progress_start();
 	return 0;
 }
 
 void source_show_progress(struct source *source)
 {
-	if (!source->on_terminal || monotonic_ns() < source->progress_at)
+	if (!progress_renew(&source->progress))
 		return;
-	source->progress_at = monotonic_ns() + PROGRESS_INTERVAL;
-	source->progress_shown = true;
-	fprintf(stderr, "\r\033[K%llu packets", source->packets);
+	fprintf(stderr, "%llu packets", source->packets);
 	if (source->file_size)
 		fprintf(stderr, ", %.0f%%", 100.0 * gzoffset(source->file) / source->file_size);
 	if (source->live)
 		fputs("; Ctrl-C gives the result so far", stderr);
-}
-
-static void clear_progress(struct source *source)
-{
-	if (source->progress_shown)
-		fputs("\r\033[K", stderr);
-	source->progress_shown = false;
 }
 
 /* The order in the capture is the order of arrival, whatever the clock did. */
@@ -79,7 +57,7 @@ int source_next(struct source *source, struct captured *packet, struct error *er
 				     source_read_file(source, &header, &packet->data, error);
 
 		if (result <= 0) {
-			clear_progress(source);
+			progress_clear(&source->progress);
 			return result;
 		}
 		packet->time = arrival_time(source, &header->ts);
@@ -115,7 +93,7 @@ void source_add_warnings(const struct source *source, struct warnings *warnings)
 
 void source_close(struct source *source)
 {
-	clear_progress(source);
+	progress_clear(&source->progress);
 	link_free(&source->link);
 	pcap_close(source->pcap);
 }

@@ -7,6 +7,7 @@
 #include <zlib.h>
 
 #include "capture/link.h"
+#include "capture/progress.h"
 #include "capture/warnings.h"
 
 /* Must stay where it is while it is open. */
@@ -30,8 +31,7 @@ struct source {
 	bool live;
 	u64 stop_at;
 
-	bool on_terminal, progress_shown;
-	u64 progress_at;
+	struct progress progress;
 };
 
 /* A pcap or pcapng file, gzipped or not. "-" is standard input. */
@@ -49,7 +49,6 @@ void source_add_warnings(const struct source *source, struct warnings *warnings)
 void source_close(struct source *source);
 
 /* For the two kinds of source. Their readers return as source_next() does. */
-u64 monotonic_ns(void);
 int source_begin(struct source *source, struct error *error);
 void source_show_progress(struct source *source);
 int source_read_file(struct source *source, struct pcap_pkthdr **header, const u8 **data,

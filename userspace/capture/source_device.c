@@ -11,6 +11,7 @@
 #define LAST_BLOCK_WAIT	 (5 * BLOCK_TIMEOUT_MS * NSEC_PER_MSEC)
 
 static volatile sig_atomic_t interrupted;
+static struct sigaction usual_sigint, usual_sigterm;
 
 static void interrupt(int number)
 {
@@ -59,8 +60,8 @@ int source_open_device(struct source *source, const char *device, u64 duration, 
 	source->pcap = pcap_create(device, complaint);
 	if (!source->pcap)
 		return error_set(error, "cannot capture on %s: %s", device, complaint);
-	sigaction(SIGINT, &action, NULL);
-	sigaction(SIGTERM, &action, NULL);
+	sigaction(SIGINT, &action, &usual_sigint);
+	sigaction(SIGTERM, &action, &usual_sigterm);
 	status = activate(source->pcap);
 	if (status < 0) {
 		explain_refusal(source, status, error);
@@ -82,8 +83,8 @@ static bool time_is_up(struct source *source)
 	}
 	if (now < source->stop_at)
 		return false;
-	signal(SIGINT, SIG_DFL);
-	signal(SIGTERM, SIG_DFL);
+	sigaction(SIGINT, &usual_sigint, NULL);
+	sigaction(SIGTERM, &usual_sigterm, NULL);
 	return true;
 }
 

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "capture/progress.h"
 #include "common/memory.h"
 
 #define BLOCK_BYTES (4 << 20)
@@ -98,6 +99,7 @@ int spool_play(struct spool *spool,
 	       struct error *error)
 {
 	u8 *read_back = spool->file ? xcalloc(BLOCK_BYTES, 1) : NULL;
+	struct progress progress = progress_start();
 	struct arrival arrival = {};
 
 	if (spool->file && fseeko(spool->file, 0, SEEK_SET))
@@ -107,6 +109,9 @@ int spool_play(struct spool *spool,
 		const u8 *at = in_file ? read_back : spool->block;
 		const u8 *end = at + (in_file ? BLOCK_FULL : spool->used);
 
+		if (progress_renew(&progress))
+			fprintf(stderr, "Trying timeouts, %zu%%",
+				100 * i / (spool->file_blocks + 1));
 		if (in_file && !fread(read_back, BLOCK_BYTES, 1, spool->file))
 			spool->fault = EIO;
 		while (at < end && !spool->fault) {
@@ -119,6 +124,7 @@ int spool_play(struct spool *spool,
 			visit(context, flow >> 1, &arrival);
 		}
 	}
+	progress_clear(&progress);
 	free(read_back);
 	return spool_check(spool, error);
 }

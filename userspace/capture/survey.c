@@ -123,8 +123,7 @@ static struct flow *meet_stranger(struct survey *survey, const struct match *mat
 	return NULL;
 }
 
-/* Returns whether the packet is known to belong to a flow. */
-static bool add_packet(struct survey *survey, const struct captured *packet)
+static void add_packet(struct survey *survey, const struct captured *packet)
 {
 	struct arrival arrival = { .time = packet->time, .size = packet->size };
 	struct flow *flow = NULL;
@@ -132,19 +131,22 @@ static bool add_packet(struct survey *survey, const struct captured *packet)
 
 	if (survey->likeliest && probe_matches(survey->likeliest, packet, &match))
 		flow = known_flow(survey, &match);
-	if (!flow && !detect(&survey->detector, packet, &match))
-		return false;
+	if (!flow && !detect(&survey->detector, packet, &match)) {
+		census_add(&survey->others, packet, false);
+		return;
+	}
 	arrival.number = match.reading.number;
 	flow = flow ?: known_flow(survey, &match) ?: meet_stranger(survey, &match, &arrival);
-	if (!flow)
-		return false;
+	if (!flow) {
+		census_add(&survey->others, packet, true);
+		return;
+	}
 	/* A narrower key would not keep another carrier's packets out of a known flow. */
 	if (match.probe->rule.key_fields == match.probe->rule.carrier->key_fields)
 		survey->likeliest = match.probe;
 	flow->port_min = min(flow->port_min, lasting_port(match.ports));
 	flow->port_max = max(flow->port_max, lasting_port(match.ports));
 	add_arrival(survey, flow, &arrival);
-	return true;
 }
 
 /* A flow too short to prove itself still counts if the rule for a proven one would match it. */
@@ -172,65 +174,30 @@ static void believe_neighbours(struct survey *survey)
 	free(probes_on);
 }
 
-static void add_warnings(struct survey *survey, const struct source *source)
-{
-	struct warnings *warnings = &survey->warnings;
-	bool needs_macs = false;
-
-	source_add_warnings(source, warnings);
-	census_add_warnings(&survey->others, warnings);
-	if (survey->too_many_flows)
-		warnings_add(
-			warnings,
-			"only the first %u flows are measured; choose some with --seq or --port",
-			TC_RESEQ_MAX_FLOWS);
-	if (survey->budget.exceeded)
-		warnings_add(warnings,
-			     "too many gaps were open at once, and the oldest were forgotten: "
-			     "a packet from one of those counts as a restart");
-	for (size_t i = 0; i < survey->flow_count; i++)
-		needs_macs |= survey->flows[i]->order.rule->key_fields & RESEQ_KEY_DST_MAC;
-	if (needs_macs && link_is_cooked(&source->link))
-		warnings_add(warnings,
-			     "'tcpdump -i any' leaves out the destination MAC, which tells "
-			     "these flows apart; capture on the device itself");
-}
-
 int survey_read(struct survey *survey, struct source *source, struct error *error)
 {
 	struct captured packet;
 	int result;
 
 	while ((result = source_next(source, &packet, error)) > 0 && !survey->spool.fault)
-		if (!add_packet(survey, &packet))
-			census_add(&survey->others, &packet);
+		add_packet(survey, &packet);
 	believe_neighbours(survey);
 	for (size_t i = 0; i < survey->flow_count; i++)
 		order_finish(&survey->flows[i]->order);
 	if (result < 0)
 		return -1;
-	add_warnings(survey, source);
+	survey_add_warnings(survey, source);
 	return spool_check(&survey->spool, error);
 }
 
-struct error survey_why_empty(const struct survey *survey, const struct source *source)
+struct flow **survey_sorted(const struct survey *survey, int (*compare)(const void *, const void *))
 {
-	const struct probe *probe = survey->detector.probes;
-	const char *remedy = "If they are numbered, say where with --seq and --port.";
-	struct error why;
+	struct flow **flows = xcalloc(survey->flow_count + 1, sizeof(*flows));
 
-	if (survey->others.clipped)
-		remedy = "The snap length is too short: capture with 'tcpdump -s 128' or more.";
-	else if (!probe->guess)
-		remedy = "Without --seq, reseq looks for every carrier.";
-	if (!survey->others.packets)
-		error_format(&why, "no numbered flow in %s: it has no packets", source->name);
-	else
-		error_format(&why, "no %s flow in %s, which has %llu packet%s: %s.\n%s",
-			     probe->guess ? "numbered" : probe->rule.carrier->name, source->name,
-			     survey->others.packets, plural(survey->others.packets),
-			     census_describe(&survey->others).text, remedy);
-	return why;
+	for (size_t i = 0; i < survey->flow_count; i++)
+		flows[i] = survey->flows[i];
+	qsort(flows, survey->flow_count, sizeof(*flows), compare);
+	return flows;
 }
 
 struct flow_identity survey_identify(const struct flow *flow)

@@ -69,9 +69,15 @@ int survey_size(struct survey *survey, struct error *error);
 int survey_raise(struct survey *survey, u64 (*raise_timeout)(u64 measured_ns), struct error *error);
 void survey_free(struct survey *survey);
 
+/* For survey_read(), at the end. */
+void survey_add_warnings(struct survey *survey, const struct source *source);
+
 /* For a survey that found no flow: what the capture did hold, and what to try. */
 struct error survey_why_empty(const struct survey *survey, const struct source *source);
 
+/* A copy of the list of flows, to be given to free(). */
+struct flow **survey_sorted(const struct survey *survey,
+			    int (*compare)(const void *, const void *));
 struct flow_identity survey_identify(const struct flow *flow);
 
 #endif

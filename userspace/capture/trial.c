@@ -61,7 +61,6 @@ static void drain(struct trial *trial, u64 now)
 	while ((packet = (struct trial_packet *)reseq_dequeue(&trial->engine))) {
 		result->delivered++;
 		result->total_delay += now - packet->arrived;
-		result->max_delay = max(result->max_delay, now - packet->arrived);
 		return_packet(trial->pool, packet);
 	}
 }

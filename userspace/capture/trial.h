@@ -10,7 +10,6 @@ struct trial_result {
 	u64 discarded;	/* copies aside */
 	u64 restarts;
 	u64 delivered;
-	u64 max_delay;
 	double total_delay;
 };
 

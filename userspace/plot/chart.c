@@ -15,7 +15,7 @@
 #define PANEL_HEIGHT   340
 #define AREA_LEFT      84
 #define AREA_TOP       56
-#define AREA_WIDTH     800
+#define AREA_RIGHT     36
 #define AREA_HEIGHT    230
 #define LETTER_WIDTH   7
 
@@ -37,7 +37,7 @@ struct chart_series {
 };
 
 struct chart_panel {
-	char *title, *x_label, *y_label;
+	char *heading, *title, *x_label, *y_label;
 	char **categories;
 	size_t category_count, category_capacity;
 	struct chart_series **series;
@@ -47,7 +47,7 @@ struct chart_panel {
 struct chart {
 	char *title;
 	struct chart_panel **panels;
-	size_t count, capacity;
+	size_t count, capacity, columns;
 };
 
 struct axis {
@@ -56,6 +56,7 @@ struct axis {
 
 struct view {
 	FILE *out;
+	int width; /* of the plotting area */
 	struct axis x, y;
 	size_t bar_series;
 };
@@ -74,7 +75,19 @@ struct chart *chart_new(const char *title)
 	struct chart *chart = xcalloc(1, sizeof(*chart));
 
 	chart->title = copy(title);
+	chart->columns = 1;
 	return chart;
+}
+
+void chart_set_columns(struct chart *chart, size_t columns)
+{
+	chart->columns = columns;
+}
+
+void chart_set_heading(struct chart_panel *panel, const char *heading)
+{
+	free(panel->heading);
+	panel->heading = copy(heading);
 }
 
 static void free_panel(struct chart_panel *panel)
@@ -88,6 +101,7 @@ static void free_panel(struct chart_panel *panel)
 		free(panel->categories[i]);
 	free(panel->categories);
 	free(panel->series);
+	free(panel->heading);
 	free(panel->title);
 	free(panel->x_label);
 	free(panel->y_label);
@@ -168,9 +182,11 @@ static void choose_ticks(struct axis *axis, int most)
 	axis->high = ceil(axis->high / axis->step) * axis->step;
 }
 
-static struct view frame_panel(const struct chart_panel *panel, FILE *out)
+static struct view frame_panel(const struct chart_panel *panel, FILE *out, int width)
 {
-	struct view view = { .out = out, .x = { .low = INFINITY, .high = -INFINITY } };
+	struct view view = { .out = out,
+			     .width = width,
+			     .x = { .low = INFINITY, .high = -INFINITY } };
 
 	for (size_t i = 0; i < panel->count; i++) {
 		const struct chart_series *series = panel->series[i];
@@ -187,7 +203,7 @@ static struct view frame_panel(const struct chart_panel *panel, FILE *out)
 		include(&view.x, -0.5);
 		include(&view.x, panel->category_count - 0.5);
 	} else {
-		choose_ticks(&view.x, 10);
+		choose_ticks(&view.x, width > WIDTH / 2 ? 10 : 8);
 	}
 	choose_ticks(&view.y, 6);
 	return view;
@@ -196,7 +212,7 @@ static struct view frame_panel(const struct chart_panel *panel, FILE *out)
 static struct point place(const struct view *view, struct point point)
 {
 	return (struct point){
-		(point.x - view->x.low) / (view->x.high - view->x.low) * AREA_WIDTH,
+		(point.x - view->x.low) / (view->x.high - view->x.low) * view->width,
 		(view->y.high - point.y) / (view->y.high - view->y.low) * AREA_HEIGHT,
 	};
 }
@@ -214,7 +230,7 @@ static void draw_ticks(const struct view *view, bool vertical)
 		snprintf(text, sizeof(text), vertical ? "%.8g" : "%.11g", value);
 		fprintf(view->out, "<path d=\"M%.1f %.1f%c%d\" stroke=\"#e2e2e2\"/>\n",
 			vertical ? 0 : at.x, vertical ? at.y : 0, vertical ? 'H' : 'V',
-			vertical ? AREA_WIDTH : AREA_HEIGHT);
+			vertical ? view->width : AREA_HEIGHT);
 		if (vertical)
 			svg_text(view->out, -6, at.y + 4, "text-anchor=\"end\"", text, 0);
 		else
@@ -229,7 +245,7 @@ static void draw_categories(const struct view *view, const struct chart_panel *p
 
 	for (size_t i = 0; i < panel->category_count; i++)
 		letters = max(letters, strnlen(panel->categories[i], LABEL_LETTERS));
-	stride = ceil((letters + 1) * LETTER_WIDTH * (view->x.high - view->x.low) / AREA_WIDTH);
+	stride = ceil((letters + 1) * LETTER_WIDTH * (view->x.high - view->x.low) / view->width);
 	for (size_t i = 0; i < panel->category_count; i += stride)
 		svg_text(view->out, place(view, (struct point){ i, 0 }).x, AREA_HEIGHT + 16,
 			 CENTRED, panel->categories[i], LABEL_LETTERS);
@@ -237,7 +253,7 @@ static void draw_categories(const struct view *view, const struct chart_panel *p
 
 static void draw_scatter(const struct view *view, const struct chart_series *series)
 {
-	bool(*drawn)[AREA_WIDTH + 1] = xcalloc(AREA_HEIGHT + 1, sizeof(*drawn));
+	bool(*drawn)[WIDTH] = xcalloc(AREA_HEIGHT + 1, sizeof(*drawn));
 
 	for (size_t i = 0; i < series->count; i++) {
 		struct point at = place(view, series->points[i]);
@@ -291,14 +307,14 @@ static size_t legend_width(const struct chart_series *series)
 }
 
 /* One row, made smaller if it is too long. */
-static void draw_legend(FILE *out, const struct chart_panel *panel)
+static void draw_legend(FILE *out, const struct chart_panel *panel, size_t room)
 {
 	size_t width = 0, x = 0;
 
 	for (size_t i = 0; i < panel->count; i++)
 		width += legend_width(panel->series[i]);
 	fprintf(out, "<g transform=\"translate(0 -10) scale(%.3f)\">\n",
-		(double)AREA_WIDTH / max(width, AREA_WIDTH));
+		(double)room / max(width, room));
 	for (size_t i = 0; i < panel->count; i++) {
 		const struct chart_series *series = panel->series[i];
 
@@ -312,23 +328,23 @@ static void draw_legend(FILE *out, const struct chart_panel *panel)
 	fputs("</g>\n", out);
 }
 
-static void draw_panel(FILE *out, const struct chart_panel *panel)
+static void draw_panel(FILE *out, const struct chart_panel *panel, int width)
 {
-	struct view view = frame_panel(panel, out);
+	struct view view = frame_panel(panel, out, width);
 	size_t bars = 0;
 
 	svg_text(out, 0, -30, "font-size=\"13\" font-weight=\"bold\"", panel->title, TITLE_LETTERS);
-	svg_text(out, AREA_WIDTH / 2.0, AREA_HEIGHT + 36, CENTRED, panel->x_label, TITLE_LETTERS);
+	svg_text(out, width / 2.0, AREA_HEIGHT + 36, CENTRED, panel->x_label, TITLE_LETTERS);
 	svg_text(out, -AREA_HEIGHT / 2.0, 18 - AREA_LEFT, CENTRED " transform=\"rotate(-90)\"",
 		 panel->y_label, LABEL_LETTERS);
-	draw_legend(out, panel);
+	draw_legend(out, panel, width);
 	draw_ticks(&view, true);
 	if (panel->category_count)
 		draw_categories(&view, panel);
 	else
 		draw_ticks(&view, false);
 	fprintf(out, "<path d=\"M0 0V%dH%d\" fill=\"none\" stroke=\"#444\"/>\n", AREA_HEIGHT,
-		AREA_WIDTH);
+		width);
 
 	for (size_t i = 0; i < panel->count; i++) {
 		const struct chart_series *series = panel->series[i];
@@ -344,23 +360,45 @@ static void draw_panel(FILE *out, const struct chart_panel *panel)
 	}
 }
 
+/* Draws the panels, unless @out is NULL, and returns the height of the chart. */
+static int lay_out(const struct chart *chart, FILE *out)
+{
+	int pitch = WIDTH / chart->columns, bottom = HEADING_HEIGHT;
+	size_t column = 0;
+
+	for (size_t i = 0; i < chart->count; i++, column = (column + 1) % chart->columns) {
+		const struct chart_panel *panel = chart->panels[i];
+
+		if (panel->heading) {
+			column = 0;
+			bottom += HEADING_HEIGHT;
+		}
+		if (panel->heading && out)
+			svg_text(out, WIDTH / 2.0, bottom - 10, CENTRED " font-size=\"14\"",
+				 panel->heading, TITLE_LETTERS);
+		bottom += column ? 0 : PANEL_HEIGHT;
+		if (!out)
+			continue;
+		fprintf(out, "<g transform=\"translate(%zu %d)\">\n", AREA_LEFT + column * pitch,
+			bottom - PANEL_HEIGHT + AREA_TOP);
+		draw_panel(out, panel, pitch - AREA_LEFT - AREA_RIGHT);
+		fputs("</g>\n", out);
+	}
+	return bottom;
+}
+
 void chart_write(const struct chart *chart, FILE *out)
 {
-	size_t height = HEADING_HEIGHT + chart->count * PANEL_HEIGHT;
+	int height = lay_out(chart, NULL);
 
 	fprintf(out,
 		"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
-		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%zu\" "
-		"viewBox=\"0 0 %d %zu\" font-family=\"sans-serif\" font-size=\"12\">\n"
+		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
+		"viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"12\">\n"
 		"<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
 		WIDTH, height, WIDTH, height);
 	svg_text(out, WIDTH / 2.0, 26, CENTRED " font-size=\"16\"", chart->title, TITLE_LETTERS);
-	for (size_t i = 0; i < chart->count; i++) {
-		fprintf(out, "<g transform=\"translate(%d %zu)\">\n", AREA_LEFT,
-			HEADING_HEIGHT + AREA_TOP + i * PANEL_HEIGHT);
-		draw_panel(out, chart->panels[i]);
-		fputs("</g>\n", out);
-	}
+	lay_out(chart, out);
 	fputs("</svg>\n", out);
 }
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Charts as SVG: panels one below the other, each with its axes and legend.
+ * Charts as SVG: panels in rows, each with its axes and legend.
  *
  *	struct chart *chart = chart_new("Title");
  *	struct chart_panel *panel = chart_add_panel(chart, "Flow 1", "time (s)", "late (ms)");
@@ -32,6 +32,12 @@ struct chart_series;
 
 struct chart *chart_new(const char *title);
 void chart_free(struct chart *chart);
+
+/* Panels to a row; one unless set. */
+void chart_set_columns(struct chart *chart, size_t columns);
+
+/* Begins a row with this panel, under a heading. */
+void chart_set_heading(struct chart_panel *panel, const char *heading);
 
 /* The y axis includes zero. */
 struct chart_panel *chart_add_panel(struct chart *chart, const char *title, const char *x_label,

@@ -213,7 +213,8 @@ int options_parse_one(struct reseq_options *options, const char *keyword, const 
 
 	if (!value || (strcmp(keyword, "seq") && strcmp(keyword, "id")))
 		return options_parse_words(options, value ? 2 : 1, words, &reseq_units, error);
-	snprintf(text, sizeof(text), "%s %s", keyword, value);
+	/* A whole rule, as "reseq measure" prints it, brings the keyword along. */
+	snprintf(text, sizeof(text), "%s %s", strncmp(value, "seq ", 4) ? keyword : "", value);
 	return options_parse_text(options, text, error);
 }
 
