@@ -11,7 +11,7 @@ FUZZERS := $(patsubst %.c,build/%,$(wildcard selftests/fuzz/*_fuzz.c))
 .PHONY: selftests fuzzers
 .SECONDARY:
 
-selftests: tools $(UNIT_TESTS) $(TEST_TOOLS)
+selftests: tools $(UNIT_TESTS) $(TEST_TOOLS) build/examples/list_flows
 
 fuzzers: $(FUZZERS)
 
@@ -42,6 +42,11 @@ build/selftests/unit/%: build/sanitized/selftests/unit/%.o build/sanitized/libte
 build/selftests/tools/%: build/obj/selftests/tools/%.o build/obj/libtest.a build/libreseq.a
 	@mkdir -p $(@D)
 	$(CC) $^ -Wl,--as-needed $(LIBRARY_LIBS) -o $@
+
+# As a reader would build it: with the public header and libnl, and nothing else of ours.
+build/examples/%: Documentation/examples/%.c sch_reseq/uapi/linux/pkt_reseq.h
+	@mkdir -p $(@D)
+	$(CC) -Wall -Isch_reseq/uapi $< $$($(PKG_CONFIG) --cflags --libs libnl-3.0) -o $@
 
 build/selftests/fuzz/%: build/fuzzed/selftests/fuzz/%.o build/fuzzed/libtest.a
 	@mkdir -p $(@D)
