@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-VERSION := 0.1.0
+VERSION := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
 KDIR ?= /lib/modules/$(shell uname -r)/build
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
@@ -34,6 +34,8 @@ module: ## sch_reseq.ko
 build/obj/%.o: %.c | build/libraries-found
 	@mkdir -p $(@D)
 	$(COMPILE) -fPIC -fvisibility=hidden -c $< -o $@
+
+build/obj/userspace/main.o: dkms.conf
 
 build/libraries-found:
 	@$(PKG_CONFIG) --print-errors --exists $(LIBRARIES) || \

@@ -15,6 +15,8 @@ declare -A groups=(
 	[fuzz]='clang libclang-rt-dev'
 	[lint]='clang-format clang-tidy git groff-base perl python3-docutils shellcheck sparse'
 	[bench]='libdpdk-dev time tshark'
+	[deb]='build-essential debhelper dh-dkms'
+	[test-install]='git lintian mmdebstrap'
 )
 
 (($#)) || set -- "${!groups[@]}"

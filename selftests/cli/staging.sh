@@ -1,0 +1,49 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# "make install" and "make uninstall" into a DESTDIR, as a packager runs them.
+# shellcheck source=../lib/tap.sh
+source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
+need tc
+
+stage="$TMP/a stage"
+version=$(reseq --version)
+version=${version#reseq }
+
+# staged TARGET [VARIABLE=VALUE...]: it builds nothing, since other tests use build/ meanwhile
+staged() {
+	MAKEFLAGS='' make -s -C "$TOP" -o tools DESTDIR="$stage" KDIR=/nonexistent "$@"
+}
+
+files() {
+	find "$stage" -type f -printf '/%P\n' 2>/dev/null | sort
+}
+
+refuses "a plain module needs headers" 2 'No kernel headers in /nonexistent' staged install MODULE=plain
+refuses "an unknown method" 2 'MODULE must be' staged install MODULE=dmks
+equal "and nothing is installed then" "$(files)" ''
+
+check "the tools alone" staged install MODULE=none PREFIX=/opt/r TCDIR=/plugins
+equal "go under PREFIX" "$(files)" '/opt/r/bin/reseq
+/opt/r/include/linux/pkt_reseq.h
+/opt/r/lib/systemd/system/reseq@.service
+/opt/r/share/bash-completion/completions/reseq
+/opt/r/share/man/man8/reseq.8
+/opt/r/share/man/man8/tc-reseq.8
+/plugins/q_reseq.so'
+check "the unit runs the command from there" \
+	grep -q '^ExecStart=/opt/r/bin/reseq ' "$stage/opt/r/lib/systemd/system/reseq@.service"
+staged uninstall PREFIX=/opt/r TCDIR=/plugins
+equal "uninstall takes them all" "$(files)" ''
+
+install -D "$TOP/dkms.conf" "$stage/usr/src/reseq-0.0.1/dkms.conf"
+install -D -t "$stage/usr/src/reseq-0.0.2" "$TOP/dkms.conf" "$TOP/Makefile"
+check "install with the defaults" staged install
+equal "the sources replace an older version's, and spare a checkout" \
+	"$(files | grep dkms.conf | xargs)" "/usr/src/reseq-0.0.2/dkms.conf /usr/src/reseq-$version/dkms.conf"
+staged uninstall
+equal "so does uninstall" "$(files | xargs)" '/usr/src/reseq-0.0.2/Makefile /usr/src/reseq-0.0.2/dkms.conf'
+
+matches "debian/changelog is at the program's version" "$(head -n 1 "$TOP/debian/changelog")" \
+	"^reseq \($version\)"
+
+tap_done
