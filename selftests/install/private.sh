@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Private copies of system.sh's Debian. Programs are installed there at this machine's
+# speed, under chroot, and then a guest boots the result. The copies are overlays in
+# memory, in the test's own mount namespace, and end with it.
+
+# new_system NAME RELEASE: make $system, a copy with a user who may sudo, where "uname -r"
+# says RELEASE as it would after a boot
+new_system() {
+	local top=$TMP/systems/$1
+
+	system=$top/root
+	mkdir -p "$top"/{root,upper,work}
+	mount -t overlay -o "lowerdir=$base,upperdir=$top/upper,workdir=$top/work" overlay \
+		"$system" || return
+	cp /etc/resolv.conf /etc/hosts "$system/etc"
+	printf 'Defaults !fqdn\nuser ALL=NOPASSWD: ALL\n' >"$system/etc/sudoers.d/user"
+	echo 'APT::Get::Assume-Yes "true";' >"$system/etc/apt/apt.conf.d/yes"
+	install /dev/stdin "$system/usr/local/bin/uname" <<-EOF
+		#!/bin/sh
+		[ "\$*" = -r ] && [ ! -d /run/job ] && echo $2 || exec /bin/uname "\$@"
+	EOF
+	# The network is this machine's, so no package may start a service.
+	install /dev/stdin "$system/usr/sbin/policy-rc.d" <<<$'#!/bin/sh\n[ -d /run/job ] || exit 101'
+	install -D -t "$system/opt/selftests/lib" "$TOP/selftests/lib/tap.sh"
+	cp -r "$TOP/selftests/install/guest" "$system/opt/selftests"
+	cp "$TMP/readme.sh" "$system/opt"
+	inside useradd --create-home --shell /bin/bash user
+}
+
+# inside COMMAND...: as root. Nothing that it starts outlives it.
+inside() {
+	unshare --pid --fork --mount-proc="$system/proc" chroot "$system" \
+		env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin LC_ALL=C.UTF-8 "$@" </dev/null
+}
+
+# as_user LINE: as the user would type it, in ~/sch_reseq
+as_user() {
+	inside runuser --login user -c "cd sch_reseq && $1"
+}
+
+# The files, and whatever is named after reseq, apart from the package tools' own records.
+contents() {
+	(cd "$system" && find . -regextype posix-extended \
+		-regex '\./(home|run|tmp|var/(cache|log|lib/(apt|dkms/mok\..*|sudo)))' -prune -o \
+		\( ! -type d -o -name '*reseq*' \) -print &&
+		grep -H reseq usr/lib/modules/*/modules.{dep,alias}) | sort
+}
+
+# leaves_nothing NAME FILE: the contents are as they were when written to FILE
+leaves_nothing() {
+	equal "$1" "$(contents | diff "$2" -)" ''
+}
+
+# boot NAME SCRIPT [--smp] KERNEL: run a script of guest/, and count its results as ours
+boot() {
+	local line plan=none seen=0 output=$TMP/guest.out failures=$tap_failures
+
+	"$TOP/selftests/vm/run.sh" --bare --root "$system" "${@:3}" "/opt/selftests/guest/$2" \
+		>"$output" 2>&1
+	while IFS= read -r line; do
+		case $line in
+		'ok '*) pass "$1: ${line#ok * }" && ((++seen)) ;;
+		'not ok '*) fail "$1: ${line#not ok * }" || ((++seen)) ;;
+		1..*) plan=${line#1..} ;;
+		esac
+	done <"$output"
+	[[ $plan == "$seen" ]] || fail "$1: the guest ran to its end"
+	((tap_failures == failures)) || note "$(<"$output")"
+}

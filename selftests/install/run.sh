@@ -1,0 +1,114 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# run.sh [packages|dkms|plain]...: install as a new user would, boot, use it, and uninstall.
+#
+#   packages  the README's way, on a system that has no checkout
+#   dkms      "make install" from a clone
+#   plain     the same where there is no DKMS
+#
+# The clone has the changes to tracked files too. This machine's own root is left alone.
+if [[ ! ${RESEQ_UNSHARED:-} ]] && ((EUID == 0)) && unshare -m true 2>/dev/null; then
+	RESEQ_UNSHARED=yes exec unshare -m "$0" "$@"
+fi
+# shellcheck source=../lib/tap.sh
+source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
+# shellcheck source=private.sh
+source "$TOP/selftests/install/private.sh"
+
+# shellcheck disable=SC2317 # it is deferred
+report_counts() {
+	echo $((tap_tests - tap_failures - tap_skips)) "$tap_failures" "$tap_skips" |
+		tee -a "${RESEQ_COUNTS:-/dev/null}" | awk -f "$TOP/selftests/lib/total.awk"
+}
+
+# must NAME COMMAND...: a check without which the rest is pointless
+must() {
+	check "$@" || tap_done
+}
+
+# documented LINE: run a line that the installation guide shows
+documented() {
+	grep -qxF "  $1" "$TOP/Documentation/install.rst" || { echo "not in install.rst" && return 1; }
+	as_user "$1"
+}
+
+clone() {
+	local checkout=$system/home/user/sch_reseq
+
+	git clone -q --no-hardlinks "$TOP" "$checkout" &&
+		git -C "$TOP" diff --binary HEAD | git -C "$checkout" apply --allow-empty &&
+		inside chown -R user: /home/user
+}
+
+# The releases for which DKMS has installed the module
+built_for() {
+	inside dkms status reseq | awk -F ', ' '/: installed$/ { print $2 }' | sort -V | xargs
+}
+
+from_packages() {
+	local builder=$system system=$system
+
+	must "packages: ${readme[0]}, on a fresh clone" as_user "${readme[0]}"
+	check "packages: lintian has no error or warning" lintian --allow-root --fail-on error,warning \
+		"$builder"/home/user/sch_reseq/build/reseq_*.changes
+
+	must "packages: a second system" new_system target "$old"
+	install -D -t "$system/home/user/sch_reseq/build" "$builder"/home/user/sch_reseq/build/*.deb
+	must "packages: apt update" inside apt-get update
+	contents >"$TMP/before"
+	must "packages: ${readme[1]}" as_user "${readme[1]}"
+	equal "packages: DKMS has built the module for both kernels" "$(built_for)" "$old $new"
+	boot "packages, 6.1" first_use.sh 6.1
+	boot "packages, 6.12" first_use.sh 6.12
+	boot "packages, systemd" service.sh --smp 6.12
+	check "packages: the service is enabled" inside systemctl enable reseq@eth0
+	check "packages: purge" documented 'sudo apt purge --autoremove reseq reseq-dkms'
+	leaves_nothing "packages: purging leaves nothing" "$TMP/before"
+}
+
+# from_source NAME KERNEL RELEASES: install, and see that DKMS has built for those releases
+from_source() {
+	must "$1: the libraries" documented 'scripts/deps.sh build'
+	must "$1: make tools" documented 'make -j2 tools'
+	contents >"$TMP/before"
+	must "$1: make install" documented 'sudo make install'
+	equal "$1: DKMS has built the module for '$3'" "$(built_for 2>/dev/null)" "$3"
+	boot "$1, $2" first_use.sh "$2"
+	[[ $1 == plain ]] || boot "$1, systemd" service.sh --smp "$2"
+	check "$1: the service is enabled" inside systemctl enable reseq@eth0
+	check "$1: make uninstall" documented 'sudo make uninstall'
+	leaves_nothing "$1: uninstalling leaves nothing" "$TMP/before"
+}
+
+defer report_counts
+[[ ${RESEQ_UNSHARED:-} ]] || skip_all "needs root, to mount and chroot"
+need git lintian mmdebstrap qemu-system-x86_64
+grep -qw overlay /proc/filesystems || skip_all "this kernel has no overlayfs loaded"
+
+# The first two commands install. The guests run the rest.
+mapfile -t readme < <(awk '/^## / { here = /^## On a real host/ } here && /^```/ { fences++; next }
+	fences == 1' "$TOP/README.md")
+printf '%s\n' "${readme[@]:2}" >"$TMP/readme.sh"
+
+base=$("$TOP/selftests/install/system.sh") || { fail "a Debian system" || tap_done; }
+read -r old new < <(find "$base/usr/lib/modules" -mindepth 1 -maxdepth 1 -printf '%f\n' | sort -V | xargs)
+mkdir "$TMP/systems"
+must "room for the private systems" mount -t tmpfs tmpfs "$TMP/systems"
+defer "umount --lazy '$TMP/systems'"
+must "a system to build on" new_system builder "$old"
+must "git clone" clone
+
+(($#)) || set -- packages dkms plain
+for way; do
+	case $way in
+	packages) from_packages ;;
+	dkms) from_source dkms 6.12 "$old $new" ;;
+	plain)
+		must "plain: a system without DKMS" inside dpkg --purge dkms
+		from_source plain 6.1 ''
+		;;
+	*) fail "$way is one of packages, dkms and plain" ;;
+	esac
+done
+tap_done
