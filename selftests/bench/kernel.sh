@@ -7,7 +7,7 @@
 here=$(dirname "$(realpath "$0")")
 [[ ${RESEQ_CLOCK:-} ]] || exec "$here/../vm/run.sh" "${1:-6.12}" "$here/kernel.sh"
 # shellcheck source=../lib/kernel.sh
-source "$here/../lib/kernel.sh" >/dev/null
+source "$here/../lib/kernel.sh"
 
 PACKETS=32772 # whole blocks of the deepest order
 RESEQ='reseq seq rtp timeout 1s buffer 64m start first flows 32768 memory_limit 512m'

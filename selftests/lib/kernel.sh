@@ -94,6 +94,12 @@ totals_like() {
 	done
 }
 
+# holds DEV PACKETS: whether its reseq qdiscs hold that many, for wait_until
+holds() {
+	read_totals "$1"
+	((total[held_packets] == $2))
+}
+
 # conservation SENT [RECEIVED]: after read_totals, prints "conserved" if every packet that
 # went in is in exactly one counter, and those that the counters say left have been received
 conservation() {

@@ -110,4 +110,4 @@ tap_done() {
 }
 
 trap run_deferred EXIT
-echo "TAP version 13"
+[[ $0 == */bench/* ]] || echo "TAP version 13"

@@ -1,0 +1,86 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Under each kind of parent, packets leave in order and every ancestor's counts return to zero.
+# shellcheck source=../lib/kernel.sh
+source "$(dirname "$(realpath "$0")")/../lib/kernel.sh"
+
+rule='reseq seq rtp port 5004 timeout 100ms buffer 300 start first'
+root='qdisc add dev near root handle 1:'
+class='class add dev near parent 1: classid'
+two_queues='num_tc 2 map 0 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 queues 1@0 1@1'
+# Other traffic goes to 1:2, and ours to 1:1.
+filters=('filter add dev near parent 1: prio 1 u32 match ip dport 5004 0xffff classid 1:1'
+	'filter add dev near parent 1: prio 2 matchall classid 1:2')
+ip -batch - <<-EOF
+	link add near numtxqueues 2 type veth peer name far
+	link set near up
+	link set far up
+EOF
+
+# The lengths and backlogs that are not zero
+queued() {
+	printf '%s\n' 'qdisc show dev near' 'class show dev near' | tc -s -batch - |
+		grep -B2 -E 'backlog ([1-9]|0b [1-9])'
+}
+
+# under NAME SIBLING COMMAND...: the commands build the tree. Other traffic "passes" the
+# held packets, or "waits" for them.
+under() {
+	local output got wanted='1 2 3 -1 5 6 7'
+
+	[[ $2 == waits ]] && wanted='1 2 3 5 6 7 -1'
+	printf '%s\n' 'qdisc replace dev near root handle 9: pfifo' 'qdisc del dev near root' "${@:3}" |
+		tc -batch -
+	# A filled gap, a duplicate, an overflow, a timeout and a late packet
+	output=$(play near far '0:1 1:3 2:3 3:2 4:5 5:6 6:7 7:8 8:-1 500:4' unhurried 2>&1)
+	got=${output%$'\n'*}
+	read_totals near
+	# Where the other packet took a class of its own, the qdisc has not seen it.
+	total[passed]=1
+	# shellcheck disable=SC2086 # two numbers
+	equal "$1: in order, other traffic $2, and nothing is left" \
+		"${got//@+([0-9.])/} $(conservation ${output##*$'\n'}) $(queued)" "$wanted conserved "
+
+	[[ $1 == root ]] && return
+	tc qdisc change dev near parent 1:1 reseq timeout 1h
+	play near far '0:B1 1:B3' unhurried >/dev/null
+	holds near 1 && tc qdisc del dev near parent 1:1
+	equal "$1: nor when the qdisc is deleted while it holds a packet" "$?$(queued)" 0
+}
+
+child="qdisc add dev near parent 1:1 handle 5: $rule"
+under root passes "qdisc add dev near root $rule"
+under prio passes "$root prio" "$child" "${filters[@]}"
+under tbf passes "$root tbf rate 1gbit burst 64k limit 64k" "$child"
+under htb passes "$root htb" "$class 1:1 htb rate 100mbit quantum 1514" \
+	"$class 1:2 htb rate 100mbit quantum 1514" "$child" "${filters[@]}"
+under hfsc waits "$root hfsc" "$class 1:1 hfsc ls rate 100mbit" \
+	"$class 1:2 hfsc ls rate 100mbit" "$child" "${filters[@]}"
+under drr waits "$root drr" "$class 1:1 drr" "$class 1:2 drr" "$child" "${filters[@]}"
+under mqprio passes "$root mqprio $two_queues hw 0" "$child"
+under taprio passes \
+	"$root taprio $two_queues base-time 0 sched-entry S 3 10000000 clockid CLOCK_TAI" "$child"
+
+# Under mq the same flow is sent to each queue in turn, and neither knows of the other's.
+tc -batch - <<-EOF
+	qdisc replace dev near root handle 2: mq
+	qdisc add dev near parent 2:1 $rule timeout 1h
+	qdisc add dev near parent 2:2 $rule timeout 1h
+	qdisc add dev near clsact
+	filter add dev near egress matchall action skbedit queue_mapping 0
+EOF
+first=$(play near far '0:1 1:3' unhurried)
+tc -batch - <<-EOF
+	filter del dev near egress
+	filter add dev near egress matchall action skbedit queue_mapping 1
+EOF
+second=$(play near far '0:1 1:3 2:2 3:4' unhurried)
+read_totals near
+equal "mq: each queue has its own flows" \
+	"${first//@+([0-9.])/} ${second//@+([0-9.])/}$(totals_like flows _ held_packets _)" \
+	$'1\n2 1 1 2 3 4\n4 4 flows 2 held_packets 1'
+tc qdisc change dev near parent 2:1 reseq timeout 0
+wait_until holds near 0
+equal "mq: and nothing is left" "$(conservation 6) $(queued)" 'conserved '
+
+kernel_done
