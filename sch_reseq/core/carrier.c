@@ -105,7 +105,7 @@ static bool read_prp(struct reseq_frame *frame, const struct reseq_rule *rule,
 	const u8 *trailer = frame->has_macs && size >= 6 ? frame_read(frame, size - 6, 6) : NULL;
 
 	if (!trailer || read_be16(trailer + 4) != ETH_P_PRP ||
-	    (read_be16(trailer + 2) & 0xfff) != size)
+	    (read_be16(trailer + 2) ^ size) & 0xfff)
 		return false;
 	reading->number = read_be16(trailer);
 	return true;

@@ -56,22 +56,18 @@ refuses "a bad change is refused" 2 'less than half' \
 refuses "a flow cannot be deleted" 2 '' tc class del dev near classid 1:8000
 equal "and none of that changed anything" "$(tc class show dev near)" "$before"
 
-# while_holding NAME DEPARTURES TOTALS COMMAND...: of 1 3 4 6, and 2 well after the tc commands
+# while_holding NAME DEPARTURES TOTALS COMMAND...: of 1 3 4 6, and 2 after the tc commands
 while_holding() {
 	with_classes "$class 1:1 reseq seq rtp $patient" "$filter matchall classid 1:1"
-	{
-		wait_until holds near 3
-		printf '%s\n' "${@:4}" | tc -batch -
-	} &
-	expect "$1" '0:1 1:3 2:4 3:6 3000:2' "$2" "$3" unhurried
-	wait
+	printf '%s\n' "${@:4}" >"$TMP/commands"
+	expect "$1" '0:1 1:3 2:4 3:6 9:2' "$2" "$3" unhurried "interlude=tc -batch $TMP/commands"
 }
 
 change='class change dev near classid 1:1 reseq'
 while_holding "deleting a class lets its packets go" '1 3 4 6 2' 'held_packets 0 flows 1' \
 	'filter del dev near parent 1:' 'class del dev near classid 1:1'
 while_holding "a shorter T holds for waiting packets" '1 3 4 6' 'late 1 lost 2' \
-	"$change timeout 100ms idle 1h"
+	"$change timeout 1us idle 1h"
 while_holding "a smaller B keeps them" '1 2 3 4' 'held_packets 1 overflows 0' "$change buffer 0"
 while_holding "so do smaller limits" '1 2 3 4' 'held_packets 1 limit_drops 0' \
 	'qdisc change dev near root reseq limit 1 memory_limit 0'

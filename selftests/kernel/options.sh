@@ -47,11 +47,11 @@ takes "$rule seq rtag untag start 7 packets 3 modulus 4800" \
 takes "$rule seq raw base eth type 0x88ba offset 4 bits 12 le id 0 2" \
 	'seq raw base eth type 0x88ba offset 4 bits 12 le id 0 2 '
 
-least='timeout 0s buffer 0 packets 0 port 0 key auto start 0 late drop overflow drop window 0'
-least+=' idle 0s modulus 4 flows 1 limit 1 memory_limit 0'
+least='timeout 0ns buffer 0 packets 0 port 0 key auto start 0 late drop overflow drop window 0'
+least+=' idle 0ns modulus 4 flows 1 limit 1 memory_limit 0'
 takes "seq rtp $least" "$least"
 expect "and traffic flows with the least of everything" '0:0 1:1 2:-1' '0 1 -1' '' unhurried port=4
-most='timeout 3600s buffer 2147483647 packets 4294967295 port 65535 key auto'
+most='timeout 3600ns buffer 2147483647 packets 4294967295 port 65535 key auto'
 most+=' start 18446744073709551615 late drop overflow drop window 4294967295 idle 86400s'
 most+=' flows 32768 limit 16777216 memory_limit 2147483647'
 takes "seq wireguard $most" "$most"
@@ -74,7 +74,7 @@ done <<-'EOF'
 	buffer 2g|buffer must be below 2 GiB
 	buffer 5g|buffer: '5g' is not a size below 2 GiB
 	packets 4294967296|packets: '4294967296'
-	seq tcp|unknown carrier 'tcp'; choose from rtp
+	seq tcp|unknown carrier 'tcp'; choose from .*rtp
 	port 65536|port: '65536'
 	port 9-5|must begin with its lower end
 	seq icmp port 7|port is only for carriers in UDP

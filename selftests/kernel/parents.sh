@@ -17,37 +17,33 @@ ip -batch - <<-EOF
 	link set far up
 EOF
 
-# The lengths and backlogs that are not zero
-queued() {
-	printf '%s\n' 'qdisc show dev near' 'class show dev near' | tc -s -batch - |
-		grep -B2 -E 'backlog ([1-9]|0b [1-9])'
-}
-
 # under NAME SIBLING COMMAND...: the commands build the tree. Other traffic "passes" the
 # held packets, or "waits" for them.
 under() {
-	local output got wanted='1 2 3 -1 5 6 7'
+	local output got other=waits
 
-	[[ $2 == waits ]] && wanted='1 2 3 5 6 7 -1'
 	printf '%s\n' 'qdisc replace dev near root handle 9: pfifo' 'qdisc del dev near root' "${@:3}" |
 		tc -batch -
-	# A filled gap, a duplicate, an overflow, a timeout and a late packet
-	output=$(play near far '0:1 1:3 2:3 3:2 4:5 5:6 6:7 7:8 8:-1 500:4' unhurried 2>&1)
-	got=${output%$'\n'*}
+	output=$(play near far "$trace" unhurried linger=300 2>&1)
+	got=${output%$'\n'*} got=${got//@+([0-9.])/}
+	[[ $got == *'-1 5'* ]] && other=passes
 	read_totals near
 	# Where the other packet took a class of its own, the qdisc has not seen it.
 	total[passed]=1
 	# shellcheck disable=SC2086 # two numbers
 	equal "$1: in order, other traffic $2, and nothing is left" \
-		"${got//@+([0-9.])/} $(conservation ${output##*$'\n'}) $(queued)" "$wanted conserved "
+		"${got/ -1/} $other $(conservation ${output##*$'\n'}) $(queued near)" \
+		"1 2 3 5 6 7 $2 conserved "
 
 	[[ $1 == root ]] && return
 	tc qdisc change dev near parent 1:1 reseq timeout 1h
 	play near far '0:B1 1:B3' unhurried >/dev/null
 	holds near 1 && tc qdisc del dev near parent 1:1
-	equal "$1: nor when the qdisc is deleted while it holds a packet" "$?$(queued)" 0
+	equal "$1: nor when the qdisc is deleted while it holds a packet" "$?$(queued near)" 0
 }
 
+# A filled gap, a duplicate, an overflow, a timeout and a late packet
+trace='0:1 1:3 2:3 3:2 4:5 5:6 6:7 7:8 8:-1 500:4'
 child="qdisc add dev near parent 1:1 handle 5: $rule"
 under root passes "qdisc add dev near root $rule"
 under prio passes "$root prio" "$child" "${filters[@]}"
@@ -58,8 +54,22 @@ under hfsc waits "$root hfsc" "$class 1:1 hfsc ls rate 100mbit" \
 	"$class 1:2 hfsc ls rate 100mbit" "$child" "${filters[@]}"
 under drr waits "$root drr" "$class 1:1 drr" "$class 1:2 drr" "$child" "${filters[@]}"
 under mqprio passes "$root mqprio $two_queues hw 0" "$child"
-under taprio passes \
-	"$root taprio $two_queues base-time 0 sched-entry S 3 10000000 clockid CLOCK_TAI" "$child"
+
+# taprio counts a packet before it hears the verdict, so any child's drops stay in its length.
+taprio="$root taprio $two_queues base-time 0 sched-entry S 3 10000000"
+taprio+=' clockid CLOCK_TAI'
+trace='0:1 1:3 3:2 4:5 5:6 6:7 8:-1'
+under taprio passes "$taprio" "$child"
+for qdisc in 'pfifo limit 0' "$rule buffer 0 start 1"; do
+	tc -batch - <<-EOF
+		qdisc del dev near root
+		$taprio
+		qdisc add dev near parent 1:1 $qdisc
+	EOF
+	play near far '0:2 1:3' unhurried >/dev/null
+	left+=("$(queued near | grep -o 'backlog.*p')")
+done 2>/dev/null
+equal "taprio: drops leave in its counts what they do with pfifo" "${left[1]}" "${left[0]}"
 
 # Under mq the same flow is sent to each queue in turn, and neither knows of the other's.
 tc -batch - <<-EOF
@@ -81,6 +91,6 @@ equal "mq: each queue has its own flows" \
 	$'1\n2 1 1 2 3 4\n4 4 flows 2 held_packets 1'
 tc qdisc change dev near parent 2:1 reseq timeout 0
 wait_until holds near 0
-equal "mq: and nothing is left" "$(conservation 6) $(queued)" 'conserved '
+equal "mq: and nothing is left" "$(conservation 6) $(queued near)" 'conserved '
 
 kernel_done

@@ -100,6 +100,16 @@ holds() {
 	((total[held_packets] == $2))
 }
 
+# queued DEV: its qdiscs and classes whose length or backlog is not zero
+queued() {
+	printf '%s\n' "qdisc show dev $1" "class show dev $1" | tc -s -batch - |
+		grep -B2 -E 'backlog ([1-9]|0b [1-9])'
+}
+
+is_empty() {
+	! queued "$1" >/dev/null
+}
+
 # conservation SENT [RECEIVED]: after read_totals, prints "conserved" if every packet that
 # went in is in exactly one counter, and those that the counters say left have been received
 conservation() {

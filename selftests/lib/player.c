@@ -10,6 +10,7 @@
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <time.h>
 #include <unistd.h>
@@ -164,6 +165,8 @@ static void run_alone(void)
 	sched_setaffinity(0, sizeof(one), &one);
 	sched_setscheduler(0, SCHED_FIFO, &priority);
 	prctl(PR_SET_TIMERSLACK, 1);
+	/* While a guest waits for a page of this program, its clock skips ahead. */
+	mlockall(MCL_CURRENT);
 }
 
 int play_frames(const struct player *player, struct trace *trace, const struct played_frame *frames)
@@ -183,6 +186,8 @@ int play_frames(const struct player *player, struct trace *trace, const struct p
 
 	start = wall_clock() + SETTLING_TIME;
 	for (size_t i = 0; i < trace->count; i++) {
+		if (player->interlude && i == trace->count - 1 && system(player->interlude))
+			errx(EXIT_FAILURE, "failed: %s", player->interlude);
 		sleep_until(start + trace->packets[i].arrival);
 		/* It fails when the qdisc drops the frame, which is for the test to judge. */
 		send(sender, frames[i].bytes, frames[i].len, 0);

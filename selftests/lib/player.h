@@ -18,6 +18,7 @@ struct player {
 	const char *capture_on; /* a veth's other end, or an ifb that sends the frames on */
 	u64 linger;		/* how long to wait after the last frame */
 	u64 tolerance;		/* how late it may send, or zero for any */
+	const char *interlude;	/* a shell command to run before the last frame */
 	bool untagged;		/* the frames come out without their R-TAG */
 };
 

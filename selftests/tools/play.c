@@ -5,7 +5,7 @@
  * Plays a trace (lib/trace.h) as frames, RTP unless a word says otherwise
  * (lib/frames.h), and prints the departures to the half millisecond below, then
  * "SENT RECEIVED". Other words: "linger=MS" after the last frame, 50 by default;
- * "untagged"; and "unhurried", for when the schedule does not matter.
+ * "untagged"; "interlude=COMMAND" (lib/player.h); and "unhurried", for when the schedule does not matter.
  */
 #include <err.h>
 #include <stdio.h>
@@ -32,6 +32,8 @@ int main(int argc, char **argv)
 			player.untagged = true;
 		else if (!strcmp(argv[i], "unhurried"))
 			player.tolerance = 0;
+		else if (!strncmp(argv[i], "interlude=", strlen("interlude=")))
+			player.interlude = strchr(argv[i], '=') + 1;
 		else if (sscanf(argv[i], "linger=%llu", &linger_ms) != 1)
 			frame_spec_word(&spec, argv[i]);
 	}

@@ -68,7 +68,8 @@ int main(int argc, char **argv)
 	timeout = strtoull(argv[6], NULL, 0);
 	for (int i = 7; i < argc; i++)
 		frame_spec_word(&spec, argv[i]);
-	player = (struct player){ argv[1], argv[2], 2 * timeout, traffic.grid * 2 / 5, false };
+	player =
+		(struct player){ argv[1], argv[2], 2 * timeout, .tolerance = traffic.grid * 2 / 5 };
 
 	random_trace(&trace, &traffic);
 	status = play_trace(&player, &trace, &spec);
