@@ -51,7 +51,7 @@ least='timeout 0ns buffer 0 packets 0 port 0 key auto start 0 late drop overflow
 least+=' idle 0ns modulus 4 flows 1 limit 1 memory_limit 0'
 takes "seq rtp $least" "$least"
 expect "and traffic flows with the least of everything" '0:0 1:1 2:-1' '0 1 -1' '' unhurried port=4
-most='timeout 3600ns buffer 2147483647 packets 4294967295 port 65535 key auto'
+most='timeout 3600s buffer 2147483647 packets 4294967295 port 65535 key auto'
 most+=' start 18446744073709551615 late drop overflow drop window 4294967295 idle 86400s'
 most+=' flows 32768 limit 16777216 memory_limit 2147483647'
 takes "seq wireguard $most" "$most"
