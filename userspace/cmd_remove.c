@@ -26,7 +26,7 @@ static void print_help(void)
 	     "  --dev DEV                   other devices that share its rules keep them\n"
 	     "  --shared                    take them from those devices too\n"
 	     "  --ingress, --egress         only that direction (default: both)\n"
-	     "  --port P[-Q], --src ADDRESS, --dst ADDRESS, --vlan ID\n"
+	     "  --port P[-Q], --src ADDR, --dst ADDR, --vlan ID\n"
 	     "                              only the rule that was applied with just these;\n"
 	     "                              '--port any' is the rule for all traffic\n"
 	     "  --dry-run                   print the ip and tc commands, and change nothing\n"
@@ -48,6 +48,7 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 		{},
 	};
 	struct description *description = &arguments->description;
+	const char *complaint;
 	struct error error;
 	int flag;
 
@@ -68,6 +69,9 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 		return cli_usage_error("unexpected '%s'", argv[optind]);
 	if (!arguments->wish.device_count)
 		return cli_usage_error("name a device with --dev");
+	complaint = reseq_options_check(&description->options);
+	if (complaint)
+		return cli_usage_error("%s", complaint);
 	selector_take_ports(&description->selector, &description->options);
 	return EXIT_SUCCESS;
 }

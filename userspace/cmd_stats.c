@@ -100,45 +100,47 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 }
 
 static void show(const struct arguments *arguments, const struct sample *sample,
-		 const struct sample *earlier)
+		 const struct sample *earlier, const struct sample *first)
 {
 	if (arguments->prometheus) {
 		sample_print_prometheus(stdout, sample);
 	} else if (arguments->json && arguments->watch) {
-		json_t *root = sample_json(sample);
+		json_t *root = sample_json(sample, first);
 
 		json_dumpf(root, stdout, JSON_COMPACT);
 		putchar('\n');
 		json_decref(root);
 	} else if (arguments->json) {
-		json_print(sample_json(sample));
+		json_print(sample_json(sample, first));
 	} else {
 		if (arguments->watch && isatty(STDOUT_FILENO))
 			fputs(CLEAR_SCREEN, stdout);
 		else if (earlier)
 			putchar('\n');
-		sample_print_table(stdout, sample, earlier,
+		sample_print_table(stdout, sample, earlier, first,
 				   arguments->all ? SIZE_MAX : FLOWS_SHOWN);
 	}
 }
 
 /* The first view has the totals, and each later one the rates since the one before. */
-static int watch(const struct arguments *arguments, struct netlink *netlink, struct sample *sample,
-		 struct error *error)
+static int watch(const struct arguments *arguments, struct netlink *netlink,
+		 const struct sample *first, struct error *error)
 {
 	struct timespec interval = { arguments->interval_ns / NSEC_PER_SEC,
 				     arguments->interval_ns % NSEC_PER_SEC };
+	struct sample sample = {};
 	int err = 0;
 
 	for (u64 shown = 0; !err && shown < arguments->count && !fflush(stdout); shown++) {
-		struct sample earlier = *sample;
+		struct sample earlier = sample;
 
 		nanosleep(&interval, NULL);
-		err = sample_read(netlink, arguments->device, sample, error);
+		err = sample_read(netlink, arguments->device, &sample, error);
 		if (!err)
-			show(arguments, sample, &earlier);
+			show(arguments, &sample, shown ? &earlier : first, first);
 		sample_free(&earlier);
 	}
+	sample_free(&sample);
 	return err;
 }
 
@@ -161,7 +163,7 @@ int cmd_stats(int argc, char **argv)
 		err = error_set(&error, "%s has no reseq qdisc; 'reseq apply' makes one",
 				arguments.device);
 	if (!err)
-		show(&arguments, &sample, NULL);
+		show(&arguments, &sample, NULL, NULL);
 	if (!err && arguments.watch)
 		err = watch(&arguments, &netlink, &sample, &error);
 	sample_free(&sample);

@@ -14,11 +14,9 @@ static const struct command {
 	const char *summary;
 } commands[] = {
 	{ "plan", cmd_plan, "Compute the timeout and buffer size for a path or a network" },
-
 	{ "apply", cmd_apply, "Put a device's packets back in order" },
 	{ "remove", cmd_remove, "Take away what apply made" },
 	{ "stats", cmd_stats, "Show the flows' counters, and what to change" },
-
 	{ "measure", cmd_measure, "Measure the reordering in a capture or on a device" },
 	{ "replay", cmd_replay, "Try a rule on a capture, with no root and no module" },
 	{ NULL, NULL, NULL },

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "apply/config.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 
@@ -121,6 +122,22 @@ static int take_lines(const char *path, const char *text, struct wish *wish, str
 	return err;
 }
 
+/* A comment may be in any code page. Text with a NUL in it is UTF-16, or no text. */
+static int decode(char *bytes, size_t length, struct text *text, struct error *error)
+{
+	bool is_narrow = !memchr(bytes, 0, length), in_comment = false;
+
+	for (size_t i = 0; is_narrow && i < length; i++) {
+		if (bytes[i] == '#' && (!i || isspace((u8)bytes[i - 1])))
+			in_comment = true;
+		else if (bytes[i] == '\r' || bytes[i] == '\n')
+			in_comment = false;
+		else if (in_comment && !isascii(bytes[i]))
+			bytes[i] = '?';
+	}
+	return text_decode(bytes, length, text, error);
+}
+
 static int load(const char *path, struct text *text, struct error *error)
 {
 	FILE *file = fopen(path, "re");
@@ -137,7 +154,7 @@ static int load(const char *path, struct text *text, struct error *error)
 	else if (length > MAX_CONFIG_SIZE)
 		err = error_set(error, "it is larger than %d MiB", MAX_CONFIG_SIZE >> 20);
 	else
-		err = text_decode(bytes, length, text, error);
+		err = decode(bytes, length, text, error);
 	free(bytes);
 	fclose(file);
 	return err;

@@ -9,11 +9,11 @@
 
 #include "common/memory.h"
 
-/* Whether the file at @root@path has a line with @text in it. */
-static bool file_has(const char *root, const char *path, const char *text)
+/* Whether the file has a line with @text in it. */
+static bool file_has(const char *path, const char *text)
 {
-	char *name = xasprintf("%s%s", root, path), *line = NULL;
-	FILE *file = fopen(name, "re");
+	FILE *file = fopen(path, "re");
+	char *line = NULL;
 	bool found = false;
 	size_t size;
 
@@ -22,29 +22,28 @@ static bool file_has(const char *root, const char *path, const char *text)
 	if (file)
 		fclose(file);
 	free(line);
-	free(name);
 	return found;
 }
 
-static bool wants_signatures(const char *root)
+static bool wants_signatures(void)
 {
 	static const char lockdown[] = "/sys/kernel/security/lockdown";
 
-	return file_has(root, "/sys/module/module/parameters/sig_enforce", "Y") ||
-	       file_has(root, lockdown, "[integrity]") ||
-	       file_has(root, lockdown, "[confidentiality]");
+	return file_has("/sys/module/module/parameters/sig_enforce", "Y") ||
+	       file_has(lockdown, "[integrity]") || file_has(lockdown, "[confidentiality]");
 }
 
-void diagnose_module(const char *root, const char *release, struct error *error)
+/* For a kernel that does not know the qdisc. */
+static void diagnose_module(const char *release, struct error *error)
 {
 	char *index = xasprintf("/lib/modules/%s/modules.dep", release);
 
-	if (!file_has(root, index, "/sch_reseq.ko"))
+	if (!file_has(index, "/sch_reseq.ko"))
 		error_format(
 			error,
 			"there is no sch_reseq module for this kernel, %s: install its headers (linux-headers-%s) and run 'dkms autoinstall'",
 			release, release);
-	else if (wants_signatures(root))
+	else if (wants_signatures())
 		error_format(
 			error,
 			"Secure Boot refused sch_reseq, whose signature this kernel does not trust: run 'mokutil --import /var/lib/dkms/mok.pub' and reboot");
@@ -79,7 +78,7 @@ void diagnose_refusal(const struct request *request, int refusal, struct error *
 	if (refusal == EPERM) {
 		error_format(error, "no permission: run it as root, or with CAP_NET_ADMIN");
 	} else if (refusal == ENOENT && makes_qdisc && !uname(&system)) {
-		diagnose_module("", system.release, error);
+		diagnose_module(system.release, error);
 	} else if (module) {
 		error_prepend(error, "this needs the kernel's %s, and the kernel says", module);
 	} else {

@@ -8,9 +8,6 @@
 /* Rewords @error, which holds the kernel's reason for answering @request with @refusal. */
 void diagnose_refusal(const struct request *request, int refusal, struct error *error);
 
-/* For a kernel that does not know the qdisc. /sys and /lib are looked for under @root. */
-void diagnose_module(const char *root, const char *release, struct error *error);
-
 /* Fails if tc would not find q_reseq.so. */
 int check_tc_plugin(struct error *error);
 

@@ -53,6 +53,14 @@ static bool belongs_to_qdisc(const struct placed_rule *rule, const struct placed
 	return before ? !before->minor && !is_shadowed(&rule->selector, rules) : rules->count == 1;
 }
 
+/* A class that no filter leads to was left by a killed run. */
+static bool is_free(const struct layout *old, u16 minor)
+{
+	const struct placed_rule *class = rule_list_class(&old->rules, minor);
+
+	return !class || (!class->filters && !class->is_foreign);
+}
+
 int layout_place(const struct layout *old, const struct rule_list *wanted, struct rule_list *rules,
 		 struct error *error)
 {
@@ -79,7 +87,7 @@ int layout_place(const struct layout *old, const struct rule_list *wanted, struc
 			if (++minor == TC_RESEQ_FIRST_FLOW)
 				return error_set(error, "a device has room for %d rules",
 						 minor - 1);
-			rule->minor = rule_list_class(&old->rules, minor) ? 0 : minor;
+			rule->minor = is_free(old, minor) ? minor : 0;
 		}
 	}
 	return 0;
@@ -130,7 +138,7 @@ static void set_class(struct steps *steps, const char *device, const struct plac
 static void delete_class(struct steps *steps, const char *device, const struct placed_rule *rule)
 {
 	add_filter_steps(steps, REQUEST_FILTER_DELETE, device, rule, rule->filters);
-	/* With no filter of ours it is a killed run's, or another's filter leads to it. */
+	/* Another's filter may lead to it too. */
 	steps_add(steps, REQUEST_CLASS_DELETE, REQUEST_CLASS_ADD, device, NULL, rule)->may_be_busy =
 		true;
 }
@@ -153,7 +161,7 @@ static void change_rules(struct steps *steps, const char *device, const struct l
 	for (size_t i = 0; i < old->rules.count; i++) {
 		const struct placed_rule *rule = &old->rules.rules[i];
 
-		if (rule->minor && !rule_list_class(&next->rules, rule->minor))
+		if (rule->minor && !rule->is_foreign && !rule_list_class(&next->rules, rule->minor))
 			delete_class(steps, device, rule);
 	}
 }

@@ -104,9 +104,9 @@ static int add_advised_rule(const struct description *description, const struct 
 		.packets = buffer / max(advice->min_size, 1),
 		.lossless = description->path.path.lossless,
 	};
-	char *origin =
-		xasprintf("%llu%% of headroom over the measured T %s and B %llu", capture_headroom,
-			  format_time(advice->timeout_ns).text, advice->buffer_bytes);
+	char *origin = xasprintf("measured T %s and B %llu, plus %llu%% headroom",
+				 format_time(advice->timeout_ns).text, advice->buffer_bytes,
+				 capture_headroom);
 	int err = add_rule(wish, &description->selector, &options, &bounds, origin, error);
 
 	free(origin);
@@ -130,12 +130,14 @@ static int resolve_capture(const struct description *description, struct wish *w
 	/* Two carriers with no port to tell them apart cannot both have a rule. */
 	for (size_t i = 1; !err && i < advice.count; i++)
 		if (add_advised_rule(description, &advice.rules[i], wish, &clash))
-			cli_warn("%s: seq %s gets no rule; apply it with --seq, and --src or --dst",
-				 description->capture,
+			cli_warn("%s: seq %s gets no rule: %s", description->capture,
 				 reseq_carriers[advice.rules[i].options.value[TCA_RESEQ_CARRIER]]
-					 .name);
+					 .name,
+				 clash.text);
 	if (!err)
-		cli_warn("a measurement is no guarantee: watch 'reseq stats' for late packets");
+		cli_warn(
+			"a measurement is no guarantee, even with %llu%% headroom: watch 'reseq stats' for late packets",
+			capture_headroom);
 	advice_free(&advice);
 	return err ? error_wrap(error, "%s", description->capture) : 0;
 }

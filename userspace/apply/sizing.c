@@ -9,14 +9,15 @@
 void size_rule(struct reseq_rule *rule, const struct traffic_bounds *bounds,
 	       struct reseq_options *options)
 {
-	u64 packets = bounds->packets ?: min(rule->buffer / MIN_FRAME, rule->packets);
-	u64 quarter = min(rule->max_number / 4 + 1, (u64)U32_MAX);
+	u64 quarter = min(min(rule->max_number / 4 + 1, rule->max_number / 2), (u64)U32_MAX);
 	u64 longest_wait = min(bounds->jitter_ns, RESEQ_MAX_IDLE) + rule->timeout;
 
-	/* A straggler or a second copy must not pass for a sender that has restarted. */
-	if (!reseq_option_given(options, TCA_RESEQ_WINDOW))
-		rule->window =
-			min(max(2 * packets, MIN_WINDOW), min(quarter, rule->max_number / 2));
+	/*
+	 * A straggler or a second copy must not pass for a sender that has restarted.
+	 * With no plan the qdisc's defaults stand, as they do in tc and in a replay.
+	 */
+	if (bounds->packets && !reseq_option_given(options, TCA_RESEQ_WINDOW))
+		rule->window = min(max(2 * bounds->packets, MIN_WINDOW), quarter);
 	if (!reseq_option_given(options, TCA_RESEQ_IDLE))
 		rule->idle = min(max(rule->idle, 2 * longest_wait), RESEQ_MAX_IDLE);
 	/* The lossless B does not cover the wait at a flow's start. */

@@ -44,14 +44,17 @@ static void undo_before(const struct steps *steps, size_t failed, struct netlink
 	}
 }
 
-static int run_all(const struct steps *steps, struct netlink *netlink, struct error *error)
+static int run_all(struct steps *steps, struct netlink *netlink, struct error *error)
 {
 	for (size_t i = 0; i < steps->count; i++) {
-		const struct step *step = &steps->steps[i];
+		struct step *step = &steps->steps[i];
 
-		if (!request_send(netlink, &step->request, error) ||
-		    (step->may_be_busy && netlink->refusal == EBUSY))
+		if (!request_send(netlink, &step->request, error))
 			continue;
+		if (step->may_be_busy && netlink->refusal == EBUSY) {
+			step->undo.kind = REQUEST_NONE;
+			continue;
+		}
 		diagnose_refusal(&step->request, netlink->refusal, error);
 		undo_before(steps, i, netlink, error);
 		return -1;
@@ -59,7 +62,7 @@ static int run_all(const struct steps *steps, struct netlink *netlink, struct er
 	return 0;
 }
 
-int steps_run(const struct steps *steps, struct netlink *netlink, struct error *error)
+int steps_run(struct steps *steps, struct netlink *netlink, struct error *error)
 {
 	sigset_t interruptions, before;
 	int err;

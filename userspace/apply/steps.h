@@ -26,7 +26,7 @@ struct step *steps_add(struct steps *steps, enum request_kind kind, enum request
 		       const char *device, const char *text, const struct placed_rule *rule);
 
 /* A failure undoes the steps before it, and says what it could not. */
-int steps_run(const struct steps *steps, struct netlink *netlink, struct error *error);
+int steps_run(struct steps *steps, struct netlink *netlink, struct error *error);
 
 /* Their commands, as a list of strings. */
 json_t *steps_commands(const struct steps *steps);

@@ -27,12 +27,10 @@ static void remove_rule(struct removal *removal, struct outcome *outcome)
 
 	after->limits = before->limits;
 	layout_keep(before, removal->selector, &after->rules);
-	if (!rule_list_find(&before->rules, removal->selector)) {
-		after->exists = true;
-		return;
-	}
-	removal->found = true;
+	removal->found |= !!rule_list_find(&before->rules, removal->selector);
 	after->exists = after->rules.count;
+	for (size_t i = 0; i < before->rules.count; i++)
+		after->exists |= before->rules.rules[i].is_foreign;
 	if (after->exists)
 		layout_change(&removal->change->steps, outcome->device, before, after, false);
 }
@@ -94,7 +92,7 @@ static bool feeds_on_named(const struct removal *removal, const struct device *i
 	return false;
 }
 
-static int no_such_rule(const struct removal *removal, struct error *error)
+static void no_such_rule(const struct removal *removal, struct error *error)
 {
 	const struct change *change = removal->change;
 	struct error rules = { "" };
@@ -110,12 +108,12 @@ static int no_such_rule(const struct removal *removal, struct error *error)
 				     selector_format(&list->rules[j].selector).text);
 		}
 	}
-	return error_set(error, "%s has no rule for %s%s", removal->devices[0]->name,
-			 selector_format(removal->selector).text, rules.text);
+	error_format(error, "%s has no rule for %s%s", removal->devices[0]->name,
+		     selector_format(removal->selector).text, rules.text);
 }
 
-/* What a device that is gone left behind is still cleaned up. */
-static int no_such_device(struct change *change, struct error *error)
+/* The device or the rule is gone, but what it left behind is still cleaned up. */
+static int tidy_and_fail(struct change *change, struct error *error)
 {
 	struct error ignored;
 
@@ -132,7 +130,7 @@ int change_remove(struct change *change, const struct wish *wish, const struct s
 	for (size_t i = 0; i < wish->device_count; i++) {
 		removal.devices[i] = inventory_find(inventory, wish->devices[i], error);
 		if (!removal.devices[i])
-			return no_such_device(change, error);
+			return tidy_and_fail(change, error);
 		if (removal.devices[i]->is_own_ifb)
 			return error_set(error, "%s is reseq's own; name the device that feeds it",
 					 wish->devices[i]);
@@ -148,8 +146,9 @@ int change_remove(struct change *change, const struct wish *wish, const struct s
 		    feeds_on_named(&removal, device) && remove_ingress(&removal, device, error))
 			return -1;
 	}
-	if (selector && !removal.found)
-		return no_such_rule(&removal, error);
 	ingress_tidy(&change->steps, inventory);
-	return 0;
+	if (!selector || removal.found)
+		return 0;
+	no_such_rule(&removal, error);
+	return tidy_and_fail(change, error);
 }

@@ -42,8 +42,9 @@ static int complete_rule(struct placed_rule *rule, const struct traffic_bounds *
 				 "say where the sequence number is: add --seq, with one of %s",
 				 carrier_names().text);
 	if (rule->options.given & RESEQ_QDISC_OPTIONS)
-		return error_set(error,
-				 "flows, limit and memory_limit are no part of a rule's seq");
+		return error_set(
+			error,
+			"flows, limit and memory_limit are the device's, and cannot follow seq");
 	complaint = reseq_rule_init(&checked, &rule->options);
 	if (complaint)
 		return error_set(error, "%s", complaint);
@@ -67,10 +68,11 @@ int wish_add_rule(struct wish *wish, const struct selector *selector,
 		return -1;
 	twin = rule_list_find(&wish->rules, &rule.selector);
 	if (twin)
-		return error_set(error,
-				 "%s is for %s too; tell them apart by port, src, dst or vlan",
-				 wish->origins[twin - wish->rules.rules] ?: "another rule",
-				 selector_format(&rule.selector).text);
+		return error_set(
+			error,
+			"there is already a rule for %s (%s); tell them apart by port, src, dst or vlan",
+			selector_format(&rule.selector).text,
+			wish->origins[twin - wish->rules.rules] ?: "given earlier");
 	rule_list_add(&wish->rules, &rule);
 	wish->origins = xreallocarray(wish->origins, wish->rules.capacity, sizeof(char *));
 	wish->origins[count] = origin ? xstrdup(origin) : NULL;

@@ -74,6 +74,7 @@ struct reading {
 	const struct qdisc *qdisc;
 	struct rule_list *rules;
 	struct flow_list *flows;
+	bool has_other_filters;
 };
 
 static void read_class(struct nlmsghdr *message, void *context)
@@ -103,15 +104,21 @@ static void read_class(struct nlmsghdr *message, void *context)
 
 static void read_filter(struct nlmsghdr *message, void *context)
 {
+	struct reading *reading = context;
 	struct flower_filter filter;
 	struct placed_rule *rule;
 	struct tc_reply reply;
 
 	tc_reply_parse(message, &reply);
-	if (reply.chain || strcmp(reply.kind, "flower") || !reply.options ||
-	    !flower_read(reply.header, reply.options, &filter) || !filter.minor)
+	/* A priority is listed with no handle, and then each of its filters. */
+	if (!reply.header->tcm_handle)
 		return;
-	rule = rule_list_class(context, filter.minor);
+	if (reply.chain || strcmp(reply.kind, "flower") || !reply.options ||
+	    !flower_read(reply.header, reply.options, &filter) || !filter.minor) {
+		reading->has_other_filters = true;
+		return;
+	}
+	rule = rule_list_class(reading->rules, filter.minor);
 	if (rule) {
 		rule->selector = filter.selector;
 		rule->filters |= BIT(filter.variant);
@@ -121,7 +128,7 @@ static void read_filter(struct nlmsghdr *message, void *context)
 int classes_read(struct netlink *netlink, const struct qdisc *qdisc, struct rule_list *rules,
 		 struct flow_list *flows, struct error *error)
 {
-	struct reading reading = { qdisc, rules, flows };
+	struct reading reading = { qdisc, rules, flows, false };
 	struct placed_rule own = {
 		.selector = selector_of_options(&qdisc->options),
 		.options = qdisc->options,
@@ -131,8 +138,10 @@ int classes_read(struct netlink *netlink, const struct qdisc *qdisc, struct rule
 		    error))
 		return -1;
 	if (qdisc_is_own(qdisc) && tc_dump(netlink, RTM_GETTFILTER, qdisc->device, qdisc->handle,
-					   read_filter, rules, error))
+					   read_filter, &reading, error))
 		return -1;
+	for (size_t i = 0; i < rules->count; i++)
+		rules->rules[i].is_foreign = reading.has_other_filters && !rules->rules[i].filters;
 	/* Last, as in the order in which they are tried. */
 	own.options.given &= ~RESEQ_QDISC_OPTIONS;
 	if (reseq_option(&own.options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE) != RESEQ_CARRIER_NONE)

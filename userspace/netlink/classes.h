@@ -8,9 +8,10 @@
 #include "netlink/selector.h"
 
 struct placed_rule {
-	u16 minor;		      /* of its class; zero for the qdisc's own rule */
-	u8 filters;		      /* a bit for each of our flower variants that leads to it */
-	struct selector selector;     /* known for the qdisc's own rule, and with filters */
+	u16 minor;		  /* of its class; zero for the qdisc's own rule */
+	u8 filters;		  /* a bit for each of our flower variants that leads to it */
+	bool is_foreign;	  /* none does, but the qdisc has filters that we did not make */
+	struct selector selector; /* known for the qdisc's own rule, and with filters */
 	struct reseq_options options; /* less those of the qdisc */
 };
 

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "core/carrier.h"
-#include "qdisc/words.h"
+#include "common/units.h"
 
 #define MAX_VLAN 4094
 
@@ -60,20 +60,6 @@ void selector_take_ports(struct selector *selector, const struct reseq_options *
 	selector->port_max = selector->has_port ? high : 0;
 }
 
-static int set_port(struct selector *selector, const char *value, struct error *error)
-{
-	struct reseq_options options = {};
-	const char *complaint;
-
-	if (options_parse_one(&options, "port", value, error))
-		return -1;
-	complaint = reseq_options_check(&options);
-	if (complaint)
-		return error_set(error, "%s", complaint);
-	selector_take_ports(selector, &options);
-	return 0;
-}
-
 static u8 ip_size(const struct address_prefix *prefix)
 {
 	return prefix->size == ETH_ALEN ? 0 : prefix->size;
@@ -84,8 +70,6 @@ int selector_set(struct selector *selector, const char *name, const char *value,
 {
 	u64 vlan;
 
-	if (!strcmp(name, "port"))
-		return set_port(selector, value, error);
 	if (!strcmp(name, "vlan")) {
 		if (parse_count(value, MAX_VLAN, &vlan, error) || !vlan)
 			return error_set(error, "vlan: '%s' is not 1 to %d", value, MAX_VLAN);

@@ -23,7 +23,7 @@ struct selector {
 	u16 port_min, port_max; /* UDP, at either end */
 };
 
-/* @name is "port", "src", "dst" or "vlan". */
+/* @name is "src", "dst" or "vlan". */
 int selector_set(struct selector *selector, const char *name, const char *value,
 		 struct error *error);
 

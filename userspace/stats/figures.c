@@ -31,6 +31,21 @@ const struct figure_kind figure_kinds[TCA_RESEQ_STATS_MAX + 1] = {
 	[TCA_RESEQ_STATS_MAX_TIMER_LATE_NS] = { false, "The latest that the timer fired" },
 };
 
+struct reseq_stats figures_since(const struct reseq_stats *now, const struct reseq_stats *before)
+{
+	struct reseq_stats since = *now;
+
+	for (int type = 0; before && type <= TCA_RESEQ_STATS_MAX; type++) {
+		if (!figure_kinds[type].is_counter)
+			continue;
+		/* A flow or a qdisc that was made anew has counted from zero. */
+		if (before->value[type] > now->value[type])
+			return *now;
+		since.value[type] -= before->value[type];
+	}
+	return since;
+}
+
 struct short_text format_count(u64 count, int width)
 {
 	struct short_text out;

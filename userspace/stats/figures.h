@@ -17,6 +17,9 @@ struct figure_kind {
 /* By TCA_RESEQ_STATS_*, as stat_names[] is. */
 extern const struct figure_kind figure_kinds[TCA_RESEQ_STATS_MAX + 1];
 
+/* @now, with counters less those of @before, which may be NULL. */
+struct reseq_stats figures_since(const struct reseq_stats *now, const struct reseq_stats *before);
+
 /* Exact if it fits in @width, which is at least 4; else rounded, as "12M". */
 struct short_text format_count(u64 count, int width);
 

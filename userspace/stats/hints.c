@@ -12,7 +12,7 @@
 #define MANY_RESTARTS 10
 
 struct hinter {
-	const struct qdisc_sample *qdisc;
+	const struct qdisc_sample *qdisc, *first;
 	const struct placed_rule *rule; /* NULL for the qdisc as a whole */
 	json_t *hints;
 };
@@ -53,6 +53,8 @@ static void hint_overflows(const struct hinter *hinter, const struct flow_list *
 {
 	const struct reseq_options *options = &hinter->rule->options;
 	u64 buffer = reseq_option(options, TCA_RESEQ_BUFFER, 0);
+	const char *or_packets =
+		reseq_option_given(options, TCA_RESEQ_PACKETS) ? ", or --packets" : "";
 	bool buffer_was_full = false;
 
 	for (size_t i = 0; i < flows->count; i++) {
@@ -63,12 +65,12 @@ static void hint_overflows(const struct hinter *hinter, const struct flow_list *
 	}
 	if (buffer_was_full)
 		hint(hinter, "overflows",
-		     "%llu overflowed the buffer: raise B (--buffer) above %llu.", overflows,
-		     buffer);
+		     "%llu overflowed the buffer: raise B (--buffer) above %llu%s.", overflows,
+		     buffer, or_packets);
 	else
 		hint(hinter, "memory_limit",
 		     "%llu overflowed while B had room: raise --memory-limit%s.", overflows,
-		     reseq_option_given(options, TCA_RESEQ_PACKETS) ? " or --packets" : "");
+		     or_packets);
 }
 
 static void hint_rule(const struct hinter *hinter)
@@ -76,22 +78,25 @@ static void hint_rule(const struct hinter *hinter)
 	struct flow_list flows = sample_rule_flows(hinter->qdisc, hinter->rule->minor);
 	u64 timeout = reseq_option(&hinter->rule->options, TCA_RESEQ_TIMEOUT, 0);
 	u64 timer_late = FIGURE(&hinter->qdisc->qdisc.stats, MAX_TIMER_LATE_NS);
+	bool flushes = reseq_option(&hinter->rule->options, TCA_RESEQ_OVERFLOW, 0) ==
+		       TC_RESEQ_OVERFLOW_FLUSH;
 	u64 late = 0, overflows = 0, restarts = 0, waits = 0;
 
 	for (size_t i = 0; i < flows.count; i++) {
-		const struct reseq_stats *stats = &flows.flows[i].stats;
+		struct reseq_stats stats = flow_since(&flows.flows[i], hinter->first);
 
-		late += FIGURE(stats, LATE);
-		overflows += FIGURE(stats, OVERFLOWS);
-		waits += FIGURE(stats, REORDERED);
-		restarts = max(restarts, FIGURE(stats, RESTARTS));
+		late += FIGURE(&stats, LATE);
+		overflows += FIGURE(&stats, OVERFLOWS);
+		waits += FIGURE(&stats, REORDERED);
+		restarts = max(restarts, FIGURE(&stats, RESTARTS));
 	}
 	if (!flows.count && !FIGURE(&hinter->qdisc->qdisc.stats, TABLE_FULL))
 		hint_no_match(hinter);
 	if (late)
 		hint(hinter, "late",
-		     "%llu came late, after their gap was given up: raise T (--timeout) above %s.",
-		     late, format_time(timeout).text);
+		     "%llu came late, after their gap was given up: raise T (--timeout) above %s%s.",
+		     late, format_time(timeout).text,
+		     flushes ? ", or B, since a full buffer gives gaps up too" : "");
 	if (overflows)
 		hint_overflows(hinter, &flows, overflows);
 	if (restarts >= MANY_RESTARTS)
@@ -107,7 +112,8 @@ static void hint_rule(const struct hinter *hinter)
 static void hint_qdisc(const struct hinter *hinter)
 {
 	const struct reseq_options *options = &hinter->qdisc->qdisc.options;
-	const struct reseq_stats *stats = &hinter->qdisc->qdisc.stats;
+	const struct reseq_stats totals = totals_since(hinter->qdisc, hinter->first),
+				 *stats = &totals;
 
 	if (FIGURE(stats, TABLE_FULL))
 		hint(hinter, "table_full",
@@ -119,9 +125,9 @@ static void hint_qdisc(const struct hinter *hinter)
 		     FIGURE(stats, LIMIT_DROPS), reseq_option(options, TCA_RESEQ_LIMIT, 0));
 }
 
-json_t *hints_for(const struct qdisc_sample *qdisc)
+json_t *hints_for(const struct qdisc_sample *qdisc, const struct qdisc_sample *first)
 {
-	struct hinter hinter = { .qdisc = qdisc, .hints = json_array() };
+	struct hinter hinter = { .qdisc = qdisc, .first = first, .hints = json_array() };
 	const struct reseq_stats *stats = &qdisc->qdisc.stats;
 
 	if (!qdisc->is_up) {

@@ -5,7 +5,10 @@
 
 #include "stats/sample.h"
 
-/* A list of objects, each with a fixed "code" for programs, a "text", and a "classid" or null. */
-json_t *hints_for(const struct qdisc_sample *qdisc);
+/*
+ * A list of objects, each with a fixed "code" for programs, a "text", and a "classid"
+ * or null. What had been counted by @first, which may be NULL, is left aside.
+ */
+json_t *hints_for(const struct qdisc_sample *qdisc, const struct qdisc_sample *first);
 
 #endif

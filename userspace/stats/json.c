@@ -23,7 +23,7 @@ static json_t *flow_json(const struct qdisc_sample *qdisc, const struct flow_sam
 			    &flow->stats);
 }
 
-static json_t *qdisc_json(const struct qdisc_sample *sample)
+static json_t *qdisc_json(const struct qdisc_sample *sample, const struct sample *first)
 {
 	const struct qdisc *qdisc = &sample->qdisc;
 	json_t *object = json_object(), *rules = json_array(), *limits = json_object();
@@ -43,18 +43,18 @@ static json_t *qdisc_json(const struct qdisc_sample *sample)
 	json_object_set_new(object, "rules", rules);
 	json_object_set_new(object, "limits", limits);
 	json_object_set_new(object, "totals", with_figures(json_object(), &qdisc->stats));
-	json_object_set_new(object, "advice", hints_for(sample));
+	json_object_set_new(object, "advice", hints_for(sample, sample_find(first, qdisc)));
 	return object;
 }
 
-json_t *sample_json(const struct sample *sample)
+json_t *sample_json(const struct sample *sample, const struct sample *first)
 {
 	json_t *qdiscs = json_array(), *flows = json_array();
 
 	for (size_t i = 0; i < sample->count; i++) {
 		const struct qdisc_sample *qdisc = &sample->qdiscs[i];
 
-		json_array_append_new(qdiscs, qdisc_json(qdisc));
+		json_array_append_new(qdiscs, qdisc_json(qdisc, first));
 		for (size_t j = 0; j < qdisc->flows.count; j++)
 			json_array_append_new(flows, flow_json(qdisc, &qdisc->flows.flows[j]));
 	}

@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "common/memory.h"
+#include "stats/figures.h"
 
 #define compare(a, b) (((a) > (b)) - ((a) < (b)))
 
@@ -80,6 +81,11 @@ static int add_qdiscs(struct netlink *netlink, const struct inventory *inventory
 
 	if (name && !wanted)
 		return -1;
+	if (wanted && wanted->hook.has_own_redirect && !wanted->hook.own_target)
+		return error_set(
+			error,
+			"the ifb of %s was deleted, and all that it receives is lost: run 'reseq remove --dev %s'",
+			name, name);
 	for (size_t i = 0; i < inventory->qdisc_count; i++) {
 		const struct qdisc *qdisc = &inventory->qdiscs[i];
 		const struct device *device = inventory_device(inventory, qdisc->device);
@@ -126,6 +132,31 @@ void sample_free(struct sample *sample)
 	}
 	free(sample->qdiscs);
 	*sample = (struct sample){};
+}
+
+const struct qdisc_sample *sample_find(const struct sample *sample, const struct qdisc *qdisc)
+{
+	for (size_t i = 0; sample && i < sample->count; i++)
+		if (sample->qdiscs[i].qdisc.device == qdisc->device &&
+		    sample->qdiscs[i].qdisc.handle == qdisc->handle)
+			return &sample->qdiscs[i];
+	return NULL;
+}
+
+struct reseq_stats totals_since(const struct qdisc_sample *qdisc,
+				const struct qdisc_sample *earlier)
+{
+	return figures_since(&qdisc->qdisc.stats, earlier ? &earlier->qdisc.stats : NULL);
+}
+
+struct reseq_stats flow_since(const struct flow_sample *flow, const struct qdisc_sample *earlier)
+{
+	const struct flow_sample *before = NULL;
+
+	if (earlier && earlier->flows.count)
+		before = bsearch(flow, earlier->flows.flows, earlier->flows.count, sizeof(*flow),
+				 flow_compare);
+	return figures_since(&flow->stats, before ? &before->stats : NULL);
 }
 
 struct flow_list sample_rule_flows(const struct qdisc_sample *qdisc, u16 minor)

@@ -30,6 +30,14 @@ void sample_free(struct sample *sample);
 /* By rule, and then by key. */
 int flow_compare(const void *a, const void *b);
 
+/* The same qdisc in @sample. Either may be NULL. */
+const struct qdisc_sample *sample_find(const struct sample *sample, const struct qdisc *qdisc);
+
+/* The figures, with what was counted since @earlier, which may be NULL. */
+struct reseq_stats totals_since(const struct qdisc_sample *qdisc,
+				const struct qdisc_sample *earlier);
+struct reseq_stats flow_since(const struct flow_sample *flow, const struct qdisc_sample *earlier);
+
 /* The flows of one rule, as a part of @qdisc's list. */
 struct flow_list sample_rule_flows(const struct qdisc_sample *qdisc, u16 minor);
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/pkt_sched.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
@@ -36,24 +37,17 @@ struct view {
 	size_t most;
 };
 
-static struct reseq_stats shown_figures(const struct view *view, const struct reseq_stats *now,
-					const struct reseq_stats *before)
+/* In a view of rates, makes those of the counts in @figures. */
+static struct reseq_stats shown_figures(const struct view *view, struct reseq_stats figures)
 {
-	struct reseq_stats shown = *now;
-
-	/* A flow or a qdisc that was made anew has counted from zero. */
-	for (int type = 0; before && type <= TCA_RESEQ_STATS_MAX; type++)
-		if (figure_kinds[type].is_counter && before->value[type] > now->value[type])
-			before = NULL;
 	for (int type = 0; view->seconds && type <= TCA_RESEQ_STATS_MAX; type++) {
-		u64 growth = now->value[type] - (before ? before->value[type] : 0);
+		u64 *count = &figures.value[type];
 
 		/* One late packet must not round to none. */
-		if (figure_kinds[type].is_counter)
-			shown.value[type] =
-				max((u64)(growth / view->seconds + 0.5), (u64) !!growth);
+		if (figure_kinds[type].is_counter && *count)
+			*count = max((u64)llround(*count / view->seconds), 1ULL);
 	}
-	return shown;
+	return figures;
 }
 
 static void print_row(FILE *out, const char *name, const struct reseq_stats *stats)
@@ -81,17 +75,12 @@ static int busiest_first(const void *a, const void *b)
 
 static void print_flows(const struct view *view, const struct flow_list *list)
 {
-	const struct flow_list *old = view->earlier ? &view->earlier->flows : NULL;
 	struct flow_sample *rows = xcalloc(list->count + 1, sizeof(*rows));
 	size_t count = min(list->count, view->most);
 
 	for (size_t i = 0; i < list->count; i++) {
-		const struct flow_sample *flow = &list->flows[i], *before = NULL;
-
-		if (old && old->count)
-			before = bsearch(flow, old->flows, old->count, sizeof(*flow), flow_compare);
-		rows[i].identity = flow->identity;
-		rows[i].stats = shown_figures(view, &flow->stats, before ? &before->stats : NULL);
+		rows[i].identity = list->flows[i].identity;
+		rows[i].stats = shown_figures(view, flow_since(&list->flows[i], view->earlier));
 	}
 	/* While all fit, each keeps its line from one screen to the next. */
 	if (count < list->count) {
@@ -138,8 +127,7 @@ static void print_heading(const struct view *view)
 static void print_totals(const struct view *view)
 {
 	const struct qdisc *qdisc = &view->qdisc->qdisc;
-	struct reseq_stats totals = shown_figures(
-		view, &qdisc->stats, view->earlier ? &view->earlier->qdisc.stats : NULL);
+	struct reseq_stats totals = shown_figures(view, totals_since(view->qdisc, view->earlier));
 
 	print_row(view->out, "Total", &totals);
 	print_paragraph(
@@ -150,9 +138,9 @@ static void print_totals(const struct view *view)
 		format_duration(FIGURE(&totals, MAX_HOLD_NS)).text);
 }
 
-static void print_qdisc(const struct view *view)
+static void print_qdisc(const struct view *view, const struct qdisc_sample *first)
 {
-	json_t *hints = hints_for(view->qdisc), *hint;
+	json_t *hints = hints_for(view->qdisc, first), *hint;
 	size_t i;
 
 	print_heading(view);
@@ -167,17 +155,8 @@ static void print_qdisc(const struct view *view)
 	json_decref(hints);
 }
 
-static const struct qdisc_sample *find_same(const struct sample *sample, const struct qdisc *qdisc)
-{
-	for (size_t i = 0; sample && i < sample->count; i++)
-		if (sample->qdiscs[i].qdisc.device == qdisc->device &&
-		    sample->qdiscs[i].qdisc.handle == qdisc->handle)
-			return &sample->qdiscs[i];
-	return NULL;
-}
-
 void sample_print_table(FILE *out, const struct sample *sample, const struct sample *earlier,
-			size_t most)
+			const struct sample *first, size_t most)
 {
 	struct view view = { .out = out, .most = most };
 
@@ -188,9 +167,9 @@ void sample_print_table(FILE *out, const struct sample *sample, const struct sam
 		fputs("There is no reseq qdisc; 'reseq apply' makes one.\n", out);
 	for (size_t i = 0; i < sample->count; i++) {
 		view.qdisc = &sample->qdiscs[i];
-		view.earlier = find_same(earlier, &view.qdisc->qdisc);
+		view.earlier = sample_find(earlier, &view.qdisc->qdisc);
 		if (i)
 			fputc('\n', out);
-		print_qdisc(&view);
+		print_qdisc(&view, sample_find(first, &view.qdisc->qdisc));
 	}
 }

@@ -7,11 +7,14 @@
 
 #include "stats/sample.h"
 
-/* With an @earlier sample, counters are shown as rates. A rule shows its @most busiest flows. */
+/*
+ * With an @earlier sample, counters are shown as rates. With a watch's @first, the
+ * advice is about what has happened since. A rule shows its @most busiest flows.
+ */
 void sample_print_table(FILE *out, const struct sample *sample, const struct sample *earlier,
-			size_t most);
+			const struct sample *first, size_t most);
 
-json_t *sample_json(const struct sample *sample);
+json_t *sample_json(const struct sample *sample, const struct sample *first);
 
 void sample_print_prometheus(FILE *out, const struct sample *sample);
 
