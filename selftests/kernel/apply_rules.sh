@@ -1,0 +1,121 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Several rules on a device: which takes a packet, and what others made beside them.
+# shellcheck source=../lib/host.sh
+source "${0%/*}/../lib/host.sh"
+
+add_rule() {
+	quickly apply --dev far "$@" --timeout 3600s --buffer 64000 --start first
+}
+
+passes() {
+	equal "$1" "$(departures near "$IFB" "${@:2}")" "1 3 2"
+}
+
+add_rule --seq iperf3
+add_rule --seq rtp --port 5004
+add_rule --seq rtp --port 6000-6009
+add_rule --seq icmp --src 10.0.0.0/24
+add_rule --seq icmp --dst fd00::2 --vlan 100
+add_rule --seq gre --dst 10.9.9.9
+add_rule --seq hsr --src 02:00:00:00:01:01
+orders "the first rule still orders" near "$IFB" iperf3
+for words in "" ipv6 port=6000 "port=6009 ipv6" "port=6002 vlans=1" "port=6003 ipv6 vlans=1"; do
+	# shellcheck disable=SC2086 # a list
+	orders "by port: ${words:-IPv4}" near "$IFB" $words
+done
+passes "not a port beside the range" port=6010
+orders "by IPv4 prefix" near "$IFB" icmp
+orders "by IPv6 address and VLAN" near "$IFB" icmp ipv6 vlans=1
+passes "not without the VLAN" icmp ipv6
+passes "not another address" gre
+orders "by MAC address" near "$IFB" hsr
+add_rule --seq wireguard --port 4000
+orders "by source port, which is narrower than the prefix" near "$IFB" wireguard
+read_totals "$IFB"
+equal "every packet is counted" "$(conservation 42)" conserved
+
+quickly remove --dev far --port 4000
+quickly remove --dev far --port 5004
+passes "a rule that was removed orders no more" ipv6 options
+orders "the others do" near "$IFB" port=6001
+stumbling none 0 remove --dev far --port 5004
+matches "removing it again lists them" "$status $said" "^1 .*no rule for port 5004; .*port 6000-6009"
+quickly remove --dev far
+
+add_rule --seq rtp --port 5004
+add_rule --seq icmp
+orders "a rule for all traffic leaves a narrower one its packets" near "$IFB"
+orders "and takes the rest" near "$IFB" icmp
+play near "$IFB" 0:5 unhurried linger=0 >/dev/null
+quickly apply --dev far --seq rtp --port 5004 --timeout 3000s --buffer 9000 --start first
+read_totals "$IFB"
+equal "a new T and B keep the flows, and what they hold" "${total[flows]} ${total[held_packets]}" "2 1"
+count_received
+add_rule --seq icmp --flows 7
+check "a new table size lets that leave" has_received $((received + 1))
+read_state
+matches "and keeps the rules" "$state" "seq icmp .* flows 7 .*timeout 3000s buffer 9000 port 5004"
+quickly remove --dev far --port any
+quickly remove --dev far --port 5004
+state_is "with the last rule, all goes" "$CLEAN"
+
+for hook in ingress clsact; do
+	tc -batch - <<-EOF
+		qdisc add dev far $hook
+		filter add dev far ingress protocol ip flower ip_proto udp dst_port 6000 action drop
+	EOF
+	read_state
+	before=$state
+	add_rule --seq rtp
+	orders "beside an $hook filter it orders" near "$IFB"
+	equal "and the filter still drops" "$(departures near "$IFB" port=6000)" ""
+	quickly remove --dev far
+	state_is "remove keeps the filter" "$before"
+	tc qdisc del dev far "$hook"
+done
+
+add_rule --seq rtp
+tc filter add dev far egress prio 7 matchall action pass
+quickly remove --dev far
+read_state
+matches "our hook stays for a filter that came later" "$state" "clsact .*pref 7 matchall"
+tc filter add dev far ingress prio 65000 matchall action pass
+stumbling none 0 apply --dev far --seq rtp "${SIZES[@]}"
+matches "a filter in our place is left alone" "$status $said" "^1 .*priority 65000.*--replace"
+add_rule --seq rtp --replace
+orders "unless --replace says otherwise" near "$IFB"
+quickly remove --dev far
+
+tc -batch - <<-EOF
+	qdisc del dev far clsact
+	qdisc add dev far root handle 1: reseq seq icmp timeout 1ms buffer 1000
+EOF
+read_state
+before=$state
+stumbling none 0 apply --dev far --egress --seq rtp "${SIZES[@]}"
+matches "another's root qdisc is left alone" "$status $said" "^1 .*did not make, reseq 1:.*--replace"
+quickly remove --dev far
+state_is "by remove too" "$before"
+add_rule --egress --seq rtp --replace
+orders "--replace takes its place" far near
+
+tc -batch - <<-EOF
+	class add dev far parent 7e5e: classid 7e5e:1 reseq seq icmp timeout 5s buffer 9000 start first
+	filter add dev far parent 7e5e: prio 1 protocol ip u32 match ip protocol 1 0xff classid 7e5e:1
+EOF
+add_rule --egress --seq iperf3
+add_rule --egress --seq iperf3
+matches "a class made with tc is not apply's to change" "$said" "Nothing had to change"
+orders "and goes on working" far near icmp
+quickly remove --dev far
+
+add_rule --seq rtp
+quickly apply --dev far2 --seq rtp "${SIZES[@]}"
+stumbling none 0 apply --dev far --dev far2 --seq rtp "${SIZES[@]}"
+matches "devices with rules of their own are not merged" "$status $said" "^1 .*remove --dev far2"
+quickly remove --dev far --dev far2
+state_is "nothing is left" "$CLEAN"
+
+kernel_done
