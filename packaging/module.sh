@@ -10,7 +10,7 @@ shopt -s nullglob
 PATH=$PATH:/usr/sbin:/sbin
 
 action=$1 method=$2
-sources=$DESTDIR/usr/src/reseq-$VERSION
+sources=$DESTDIR/usr/src/reseq-${VERSION:?}
 
 die() {
 	echo "$*" >&2

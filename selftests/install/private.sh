@@ -4,6 +4,7 @@
 # Private copies of system.sh's Debian. Programs are installed there at this machine's
 # speed, under chroot, and then a guest boots the result. The copies are overlays in
 # memory, in the test's own mount namespace, and end with it.
+# shellcheck disable=SC2154 # run.sh sets base, and tap.sh the counts
 
 # new_system NAME RELEASE: make $system, a copy with a user who may sudo, where "uname -r"
 # says RELEASE as it would after a boot

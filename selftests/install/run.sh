@@ -8,6 +8,7 @@
 #   plain     the same where there is no DKMS
 #
 # The clone has the changes to tracked files too. This machine's own root is left alone.
+# shellcheck disable=SC2317 # check and defer call the functions
 if [[ ! ${RESEQ_UNSHARED:-} ]] && ((EUID == 0)) && unshare -m true 2>/dev/null; then
 	RESEQ_UNSHARED=yes exec unshare -m "$0" "$@"
 fi
@@ -16,7 +17,6 @@ source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
 # shellcheck source=private.sh
 source "$TOP/selftests/install/private.sh"
 
-# shellcheck disable=SC2317 # it is deferred
 report_counts() {
 	echo $((tap_tests - tap_failures - tap_skips)) "$tap_failures" "$tap_skips" |
 		tee -a "${RESEQ_COUNTS:-/dev/null}" | awk -f "$TOP/selftests/lib/total.awk"

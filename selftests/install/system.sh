@@ -6,7 +6,7 @@
 set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")
-packages=(dkms git iperf3 iproute2 sudo systemd tiny-initramfs udev)
+packages=(dbus dkms git iperf3 iproute2 sudo systemd tiny-initramfs udev)
 releases=()
 for version in 6.1 6.12; do
 	kernel=$("$here/../vm/fetch.sh" "$version")

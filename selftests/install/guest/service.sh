@@ -3,6 +3,7 @@
 #
 # In a guest where reseq is installed: reseq@.service under systemd and udev. systemd is
 # the first process of a PID namespace, and runs this script again once it has booted.
+# shellcheck disable=SC2317 # check calls the functions
 [[ -d /run/job ]] || { echo "This boots systemd, and is for a guest only" >&2 && exit 1; }
 export PATH=/usr/local/bin:$PATH
 video='--seq rtp --port 5004 --timeout 5ms --buffer 64kB'
@@ -12,6 +13,13 @@ boot_systemd() {
 	mkdir -p /etc/reseq /run/systemd/system
 	printf '# Video\n%s\n' "$video" | tee /etc/reseq/br-lan.conf >/etc/reseq/eth0.conf
 	systemctl --quiet --root=/ enable reseq@eth0 "reseq@$(systemd-escape br-lan)" reseq@absent
+	# Under emulation a first boot's chores take long, and so does announcing every device.
+	touch /etc/.updated /var/.updated
+	install -D -m 644 /dev/stdin /run/systemd/system/systemd-udev-trigger.service.d/net.conf <<-EOF
+		[Service]
+		ExecStart=
+		ExecStart=udevadm trigger --action=add --subsystem-match=net
+	EOF
 	cat >/run/systemd/system/selftest.service <<-EOF
 		[Unit]
 		SuccessAction=exit-force
@@ -86,6 +94,8 @@ check "the unit starts when its device comes back" becomes reseq@eth0 active
 equal "with its rule" "$(timeouts)" 5ms
 
 if [[ -x /usr/bin/reseq ]]; then
+	check "an upgrade" dpkg --install /home/user/sch_reseq/build/reseq_*.deb
+	equal "keeps the rule" "$(timeouts)" 5ms
 	check "removing the package" dpkg --remove reseq
 else
 	check "uninstalling the tools" make -C /home/user/sch_reseq uninstall MODULE=none
