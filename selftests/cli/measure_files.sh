@@ -51,8 +51,11 @@ for link in sll sll2; do
 		16:6,$ifb 16:7,$ifb >any
 	equal "$link: the NIC and the ifb" "$(figures any) $(measured .seen_again any)" "$wanted 6"
 done
-make_capture link=sll2 0:1 0:1,interface=1 1:3 1:3,interface=1 2:2 2:2,interface=1 >any
-equal "sll2: a NIC and its bridge" "$(figures any)" 3/0/0/1/1000000/100
+for link in sll sll2; do
+	make_capture link=$link 0:1 0:1,interface=1 1:3 1.001:3,interface=1 2:2 2:2,interface=1 \
+		2.01:2 2.01:2,interface=1 >any
+	equal "$link: a NIC and its bridge" "$(figures any)" 4/0/1/1/1000000/100
+done
 make_capture link=sll2 0:1 1:3 2:2,interface=1 3:3,interface=1,leg=1 >any
 equal "sll2: paths that end on two NICs" "$(figures any --key id)" 4/0/1/1/1000000/100
 make_capture link=sll outgoing "${trace[@]}" >any
@@ -64,6 +67,8 @@ for cut in 1 100 110; do
 	equal "cut off $cut bytes before the end" "$(figures <(head -c -$cut in))" 6/1/1/1/4000000/200
 	matches "with a warning" "$(<warnings)" "cut off after 6 packets"
 done
+matches "zeros after a crash" "$(figures <(cat in && head -c 4096 /dev/zero)) $(<warnings)" \
+	"^$wanted .*cut off after 7"
 check "which is no failure" reseq measure <(head -c -1 in)
 matches "gzip, cut off" "$(figures <(head -c -8 in.gz)) $(<warnings)" "^$wanted .*cut off"
 make_capture 0:1 5:3 4:2 >back
@@ -80,6 +85,7 @@ refuses "no such file" 1 "absent: No such file" reseq measure absent
 refuses "a directory" 1 "Is a directory" reseq measure .
 refuses "an empty file" 1 "is empty" reseq measure /dev/null
 refuses "text" 1 "not a pcap.*tcpdump -w" reseq measure <(echo 12:00:00.000 IP a.1 '>' b.2: UDP)
+refuses "UTF-16" 1 "saved as text" reseq measure <(iconv -f latin1 -t utf-16 in)
 refuses "zstd" 1 "zstd -dc" reseq measure <(printf '\x28\xb5\x2f\xfd and so on')
 refuses "another link type" 1 "link type 802.11" reseq measure <(make_capture link=wifi)
 refuses "a damaged record" 1 "after packet 7" reseq measure <(cat in && yes | head -c 99)

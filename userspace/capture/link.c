@@ -103,7 +103,7 @@ static bool decode_cooked(struct link *link, struct captured *packet)
 		rebuild_ethernet(link, packet);
 	else
 		start_bare(packet, layout->header_len, read_be16(header + layout->ethertype));
-	return sighting_is_first(link->sightings, &packet->frame,
+	return sighting_is_first(link->sightings, packet,
 				 layout->interface ? read_be32(header + layout->interface) : 0,
 				 header[layout->direction] == LINUX_SLL_OUTGOING);
 }

@@ -12,11 +12,14 @@
 /* Enough of a packet to hold its number: the headers, and PRP's trailer. */
 #define HEAD_BYTES 128
 #define TAIL_BYTES 8
+/* Where no interface is named, time tells: a NIC and its bridge see a packet at once. */
+#define SAME_MOMENT (2 * NSEC_PER_USEC)
 
 struct sightings {
 	struct sighting {
 		u64 digest;
 		u64 place;
+		u64 time;
 	} packets[1 << SLOT_BITS];
 	u64 incoming[1 << SLOT_BITS];
 };
@@ -64,15 +67,18 @@ static u64 digest_conversation(const struct reseq_frame *start)
 	return digest_bytes(1, (const u8 *)&key, sizeof(key));
 }
 
-bool sighting_is_first(struct sightings *sightings, const struct reseq_frame *frame, u32 interface,
+bool sighting_is_first(struct sightings *sightings, const struct captured *packet, u32 interface,
 		       bool outgoing)
 {
-	struct sighting now = { digest_packet(frame), (u64)interface << 1 | outgoing };
+	const struct reseq_frame *frame = &packet->frame;
+	struct sighting now = { digest_packet(frame), (u64)interface << 1 | outgoing,
+				packet->time };
 	struct sighting *before = &sightings->packets[now.digest >> (64 - SLOT_BITS)];
 	u64 conversation = digest_conversation(frame);
 	u64 *incoming = &sightings->incoming[conversation >> (64 - SLOT_BITS)];
 
-	if (before->digest == now.digest && before->place != now.place)
+	if (before->digest == now.digest &&
+	    (before->place != now.place || (!interface && now.time - before->time <= SAME_MOMENT)))
 		return false;
 	if (outgoing && *incoming == conversation)
 		return false;

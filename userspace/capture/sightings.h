@@ -6,13 +6,13 @@
 #ifndef RESEQ_SIGHTINGS_H
 #define RESEQ_SIGHTINGS_H
 
-#include "core/frame.h"
+#include "capture/link.h"
 
 /* To be given to free(). */
 struct sightings *sightings_new(void);
 
 /* @interface is 0 if the capture does not tell. */
-bool sighting_is_first(struct sightings *sightings, const struct reseq_frame *frame, u32 interface,
+bool sighting_is_first(struct sightings *sightings, const struct captured *packet, u32 interface,
 		       bool outgoing);
 
 #endif

@@ -54,6 +54,11 @@ static int explain_refusal(const struct source *source, const char *complaint, s
 		return error_set(error, "cannot read %s: %s", source->name, stream_fault(source));
 	if (!gztell(source->file))
 		return error_set(error, "%s is empty", source->name);
+	if (!memcmp(source->magic, "\xff\xfe", 2) || !memcmp(source->magic, "\xef\xbb\xbf", 3))
+		return error_set(error,
+				 "%s was saved as text, as PowerShell's > does; "
+				 "let 'tcpdump -w FILE' write it",
+				 source->name);
 	for (size_t i = 0; i < ARRAY_SIZE(packed); i++)
 		if (!memcmp(source->magic, packed[i].magic, strlen(packed[i].magic)))
 			return error_set(error,
@@ -124,8 +129,11 @@ int source_read_file(struct source *source, struct pcap_pkthdr **header, const u
 	int result = pcap_next_ex(source->pcap, header, data), code;
 	const char *fault;
 
-	if (result == 1)
-		return 1;
+	if (result == 1) {
+		/* After a crash, a file may end in zeros where its data never reached the disk. */
+		source->cut_off = !(*header)->len && !(*header)->caplen && !(*header)->ts.tv_sec;
+		return !source->cut_off;
+	}
 	fault = stream_fault(source);
 	if (!fault && feof(pcap_file(source->pcap))) {
 		gzerror(source->file, &code);
