@@ -60,6 +60,8 @@ make_capture link=sll2 0:1 1:3 2:2,interface=1 3:3,interface=1,leg=1 >any
 equal "sll2: paths that end on two NICs" "$(figures any --key id)" 4/0/1/1/1000000/100
 make_capture link=sll outgoing "${trace[@]}" >any
 equal "sll: what this host sends" "$(figures any)" $wanted
+make_capture link=sll outgoing 0:1 0.02:1 1:2 1.02:2 2:3 2.02:3 >any
+equal "sll: and sends through a bridge" "$(figures any)" 3/0/0/0/0/0
 make_capture link=sll2 seq=rtag "${trace[@]}" >any
 matches "sll2 cannot tell R-TAG streams apart" "$(measured .warnings[] any)" "destination MAC"
 

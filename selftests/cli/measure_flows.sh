@@ -56,6 +56,11 @@ equal "nor RTCP" "$(measured '.flows | length' in)" 0
 make_capture seq=udp snap=64 period=0.001 noise=300000 seq=rtp 400:1 401:3 402:2 >in
 equal "a flow is found behind a flood of random payloads" "$(figures in)" 3/0/0/1/1000000/100
 
+make_capture snap=54 flows=1100 period=0.001 slow=0 loss=0 paths=4400 >in
+equal "more flows than the qdisc's default table" \
+	"$(measured '(.flows | map(.packets) | length, unique[]), .rules[].rule' in)" \
+	"1100 4 seq rtp timeout 0ns buffer 100 port 5004 flows 1100"
+
 make_capture seq=tcp 0:0 1:0 seq=udp port=53 2:0 >in
 matches "a capture with no flow says what it holds" "$(reseq measure in)" \
 	"no numbered flow.*3 packets: 2 TCP, 1 UDP port 53"

@@ -10,13 +10,13 @@ captures=${RESEQ_REFERENCE-}/captures
 
 # holds FILE WANTED [OPTION...]: the figures, and that each rule discards nothing but copies
 holds() {
-	local file=$captures/$1 name="$1 ${*:3}" discarded=0 rule
+	local file=$captures/$1 name="$1 ${*:3}" discarded=() rule
 
 	equal "$name" "$(figures "$file" "${@:3}")" "$2"
 	while read -r _ rule; do
-		((discarded += $(replayed '.late + .overflows' "$file" "$rule")))
+		discarded+=("$(replayed '.late + .overflows' "$file" "$rule")")
 	done < <(reseq measure --json "$file" "${@:3}" | jq -r '.rules[].rule')
-	equal "$name: its rules discard nothing" $discarded 0
+	matches "$name: its rules discard nothing" "${discarded[*]}" '^0( 0)*$'
 }
 
 # in_order PACKETS...: the figures of flawless flows
@@ -31,11 +31,14 @@ ends() {
 }
 
 holds iperf3-udp-reorder.pcapng 133/0/0/1/7406847/10430
+matches "its flow goes to port 49368" "$(measured .flows[].key "$captures"/iperf3-*)" ':49368$'
 holds rtp-reorder-a.pcapng 1401/9/0/24/250587000/581
 holds st2022-7-two-legs.pcap 374/5/179/0/0/0 --key id
 equal "st2022-7-two-legs.pcap" "$(measured '.flows | length' "$captures"/st2022-7-*)" 2
 holds rtp-dtmf-dup.pcap 10/0/2/0/0/0
 holds rtp-rtcp-stun-mux.pcapng "$(in_order 31 11 30 4 104 11)"
+matches "over IPv4 and IPv6, and one SSRC is 0" "$(measured .flows[].key "$captures"/rtp-rtcp-*)" \
+	'^[0-9.]+:.*\]:[0-9]+ ssrc 0x0 '
 equal "its STUN, DTLS and RTCP pass" \
 	"$(replayed '.passed, .discarded' "$captures"/rtp-rtcp-* rtp timeout 1ms buffer 64kB)" "171 0"
 holds wireguard.pcap "$(in_order 6 5 4 3 18 12)"

@@ -2,19 +2,11 @@
 #include "capture/names.h"
 
 #include <stdint.h>
+#include <stdlib.h>
 
 #include "common/memory.h"
 
-#define BUCKET_BITS 16
-
-struct names {
-	struct flow_name *buckets[1 << BUCKET_BITS];
-};
-
-struct names *names_new(void)
-{
-	return xcalloc(1, sizeof(struct names));
-}
+#define FIRST_BITS 6
 
 /* The link that points to the name, or the null one where it would go. */
 static struct flow_name **link_to(struct names *names, const struct flow_name *name)
@@ -25,7 +17,7 @@ static struct flow_name **link_to(struct names *names, const struct flow_name *n
 
 	for (size_t i = 0; i < ARRAY_SIZE(key->addresses); i++)
 		hash = reseq_mix(hash, key->addresses[i]);
-	link = &names->buckets[hash >> (64 - BUCKET_BITS)];
+	link = &names->buckets[hash >> (64 - names->bits)];
 	while (*link && ((*link)->probe != name->probe || !reseq_key_equal(&(*link)->key, key)))
 		link = &(*link)->next;
 	return link;
@@ -33,16 +25,44 @@ static struct flow_name **link_to(struct names *names, const struct flow_name *n
 
 void *names_find(struct names *names, const struct flow_name *name)
 {
-	return *link_to(names, name);
+	return names->count ? *link_to(names, name) : NULL;
 }
 
-void names_add(struct names *names, struct flow_name *name)
+static void insert(struct names *names, struct flow_name *name)
 {
 	name->next = NULL;
 	*link_to(names, name) = name;
 }
 
+static void grow(struct names *names)
+{
+	struct names old = *names;
+
+	names->bits = old.buckets ? old.bits + 1 : FIRST_BITS;
+	names->buckets = xcalloc(BIT(names->bits), sizeof(*names->buckets));
+	for (size_t i = 0; old.buckets && i < BIT(old.bits); i++) {
+		for (struct flow_name *name = old.buckets[i], *next; name; name = next) {
+			next = name->next;
+			insert(names, name);
+		}
+	}
+	free(old.buckets);
+}
+
+void names_add(struct names *names, struct flow_name *name)
+{
+	if (2 * ++names->count > BIT(names->bits))
+		grow(names);
+	insert(names, name);
+}
+
 void names_remove(struct names *names, struct flow_name *name)
 {
 	*link_to(names, name) = name->next;
+	names->count--;
+}
+
+void names_free(struct names *names)
+{
+	free(names->buckets);
 }

@@ -11,11 +11,16 @@ struct flow_name {
 	struct flow_name *next;
 };
 
-/* To be given to free(). */
-struct names *names_new(void);
+/* Starts as zeros. */
+struct names {
+	struct flow_name **buckets;
+	u32 bits;
+	size_t count;
+};
 
 void *names_find(struct names *names, const struct flow_name *name);
 void names_add(struct names *names, struct flow_name *name);
 void names_remove(struct names *names, struct flow_name *name);
+void names_free(struct names *names);
 
 #endif

@@ -12,8 +12,11 @@
 /* Enough of a packet to hold its number: the headers, and PRP's trailer. */
 #define HEAD_BYTES 128
 #define TAIL_BYTES 8
-/* Where no interface is named, time tells: a NIC and its bridge see a packet at once. */
-#define SAME_MOMENT (2 * NSEC_PER_USEC)
+/*
+ * Where no interface is named, time tells. A NIC and its bridge see an incoming packet at
+ * once; on the way out each reads the clock anew.
+ */
+#define SAME_MOMENT(outgoing) (((outgoing) ? 50 : 2) * NSEC_PER_USEC)
 
 struct sightings {
 	struct sighting {
@@ -78,7 +81,8 @@ bool sighting_is_first(struct sightings *sightings, const struct captured *packe
 	u64 *incoming = &sightings->incoming[conversation >> (64 - SLOT_BITS)];
 
 	if (before->digest == now.digest &&
-	    (before->place != now.place || (!interface && now.time - before->time <= SAME_MOMENT)))
+	    (before->place != now.place ||
+	     (!interface && now.time - before->time <= SAME_MOMENT(outgoing))))
 		return false;
 	if (outgoing && *incoming == conversation)
 		return false;

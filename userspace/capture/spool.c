@@ -4,13 +4,15 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "capture/progress.h"
 #include "common/memory.h"
 
 #define BLOCK_BYTES (4 << 20)
-#define MAX_RECORD  40 /* four numbers, at seven bits to the byte */
+#define SMALL_BLOCK (16 << 10) /* to begin with */
+#define MAX_RECORD  40	       /* four numbers, at seven bits to the byte */
 /* A block takes no further record past this. */
 #define BLOCK_FULL (BLOCK_BYTES - MAX_RECORD)
 
@@ -72,8 +74,11 @@ void spool_add(struct spool *spool, u32 flow, const struct arrival *arrival)
 {
 	u8 *at;
 
-	if (!spool->block)
-		spool->block = xcalloc(BLOCK_BYTES, 1);
+	if (spool->used + MAX_RECORD > spool->capacity) {
+		spool->capacity = spool->capacity ? BLOCK_BYTES : SMALL_BLOCK;
+		spool->block = xreallocarray(spool->block, spool->capacity, 1);
+		memset(spool->block + spool->used, 0, spool->capacity - spool->used);
+	}
 	at = put(spool->block + spool->used, (u64)flow << 1 | arrival->duplicate);
 	/* Rarely, when a flow is recognised after a few packets, this wraps below zero. */
 	at = put(at, arrival->time - spool->time);

@@ -15,7 +15,7 @@
 /* Starts as zeros. */
 struct spool {
 	u8 *block;
-	size_t used;
+	size_t used, capacity;
 	u64 time;
 	FILE *file; /* the blocks before this one */
 	size_t file_blocks;

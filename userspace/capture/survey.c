@@ -19,12 +19,7 @@ struct candidate {
 int survey_init(struct survey *survey, const struct reseq_options *given, struct error *error)
 {
 	*survey = (struct survey){};
-	if (detector_init(&survey->detector, given, error))
-		return -1;
-	survey->flow_names = names_new();
-	survey->candidate_names = names_new();
-	survey->candidates = xcalloc(MAX_CANDIDATES, sizeof(*survey->candidates));
-	return 0;
+	return detector_init(&survey->detector, given, error);
 }
 
 /* The port that will be the same next time: the destination, unless that is a client's. */
@@ -65,7 +60,7 @@ static struct flow *add_flow(struct survey *survey, const struct flow_name *name
 	flow->order.budget = &survey->budget;
 	flow->ports = ports;
 	flow->port_min = flow->port_max = lasting_port(ports);
-	names_add(survey->flow_names, &flow->name);
+	names_add(&survey->flow_names, &flow->name);
 	survey->flows =
 		array_grow(survey->flows, survey->flow_count, &survey->flow_capacity, sizeof(flow));
 	survey->flows[survey->flow_count++] = flow;
@@ -75,14 +70,20 @@ static struct flow *add_flow(struct survey *survey, const struct flow_name *name
 static struct candidate *add_candidate(struct survey *survey, const struct flow_name *name,
 				       u32 ports)
 {
-	struct candidate **slot = &survey->candidates[survey->candidates_made++ % MAX_CANDIDATES];
+	size_t made = survey->candidates_made++;
+	struct candidate **slot;
 
-	if (*slot)
-		names_remove(survey->candidate_names, &(*slot)->name);
-	else
+	if (made < MAX_CANDIDATES) {
+		survey->candidates = array_grow(survey->candidates, made,
+						&survey->candidate_capacity, sizeof(*slot));
+		slot = &survey->candidates[made];
 		*slot = xcalloc(1, sizeof(**slot));
+	} else {
+		slot = &survey->candidates[made % MAX_CANDIDATES];
+		names_remove(&survey->candidate_names, &(*slot)->name);
+	}
 	**slot = (struct candidate){ .name = *name, .ports = ports };
-	names_add(survey->candidate_names, &(*slot)->name);
+	names_add(&survey->candidate_names, &(*slot)->name);
 	return *slot;
 }
 
@@ -100,11 +101,11 @@ static struct flow_name name_of(const struct match *match)
 	return (struct flow_name){ .probe = match->probe, .key = match->reading.key };
 }
 
-static struct flow *known_flow(const struct survey *survey, const struct match *match)
+static struct flow *known_flow(struct survey *survey, const struct match *match)
 {
 	struct flow_name name = name_of(match);
 
-	return names_find(survey->flow_names, &name);
+	return names_find(&survey->flow_names, &name);
 }
 
 /* Returns a new flow to add the arrival to, or NULL if it has been seen to. */
@@ -116,7 +117,7 @@ static struct flow *meet_stranger(struct survey *survey, const struct match *mat
 
 	if (!match->doubtful)
 		return add_flow(survey, &name, match->ports);
-	candidate = names_find(survey->candidate_names, &name) ?:
+	candidate = names_find(&survey->candidate_names, &name) ?:
 			    add_candidate(survey, &name, match->ports);
 	if (suspect_add(&candidate->suspect, match, arrival))
 		believe(survey, candidate);
@@ -219,8 +220,8 @@ void survey_free(struct survey *survey)
 	free(survey->groups);
 	free(survey->flows);
 	free(survey->candidates);
-	free(survey->flow_names);
-	free(survey->candidate_names);
+	names_free(&survey->flow_names);
+	names_free(&survey->candidate_names);
 	free(survey->warnings.list);
 	spool_free(&survey->spool);
 }

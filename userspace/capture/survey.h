@@ -53,9 +53,9 @@ struct survey {
 
 	struct detector detector;
 	const struct probe *likeliest;
-	struct names *flow_names, *candidate_names;
+	struct names flow_names, candidate_names;
 	struct candidate **candidates; /* a ring, in which the oldest makes way */
-	size_t candidates_made;
+	size_t candidates_made, candidate_capacity;
 	struct order_budget budget;
 	bool too_many_flows;
 };

@@ -26,7 +26,7 @@ static bool run_together(const struct flow *one, const struct flow *other)
 static bool has_legs(const struct survey *survey)
 {
 	struct flow_name *streams = xcalloc(survey->flow_count + 1, sizeof(*streams));
-	struct names *names = names_new();
+	struct names names = {};
 	bool found = false;
 
 	for (size_t i = 0; i < survey->flow_count && !found; i++) {
@@ -40,13 +40,13 @@ static bool has_legs(const struct survey *survey)
 			memcpy(streams[i].key.dst_mac, flow->name.key.dst_mac, ETH_ALEN);
 		else
 			continue;
-		twin = names_find(names, &streams[i]);
+		twin = names_find(&names, &streams[i]);
 		if (twin)
 			found = run_together(flow, survey->flows[twin - streams]);
 		else
-			names_add(names, &streams[i]);
+			names_add(&names, &streams[i]);
 	}
-	free(names);
+	names_free(&names);
 	free(streams);
 	return found;
 }
