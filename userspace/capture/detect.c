@@ -57,7 +57,7 @@ static const struct guess {
 	const char *carrier;
 	check_t *check;
 	bool doubtful;
-	bool any_port;
+	bool any_port, own_port; /* where to look for a carrier in UDP */
 } guesses[] = {
 	{ .carrier = "prp" },
 	{ .carrier = "hsr" },
@@ -67,8 +67,8 @@ static const struct guess {
 	{ .carrier = "detnet", .doubtful = true },
 	{ .carrier = "icmp" },
 	{ .carrier = "gre" },
-	{ .carrier = "esp" },
-	{ .carrier = "gtpu" },
+	{ .carrier = "esp", .own_port = true },
+	{ .carrier = "gtpu", .own_port = true },
 	{ .carrier = "wireguard", .check = check_wireguard, .any_port = true },
 	{ .carrier = "rtp", .check = check_rtp, .doubtful = true, .any_port = true },
 	{ .carrier = "iperf3", .check = check_iperf3, .doubtful = true, .any_port = true },
@@ -80,7 +80,7 @@ _Static_assert(ARRAY_SIZE(guesses) <= MAX_PROBES, "a probe for each guess");
 static const char *keep_to_own_port(struct probe *probe)
 {
 	struct reseq_rule *rule = &probe->rule;
-	u16 port = rule->carrier->port;
+	u16 port = reseq_carriers[probe->options.value[TCA_RESEQ_CARRIER]].port;
 
 	if (port < rule->port_min || port > rule->port_max)
 		return "no carrier has this port";
@@ -103,7 +103,7 @@ static const char *add_probe(struct detector *detector, const struct reseq_optio
 	reseq_option_set(&probe->options, TCA_RESEQ_TIMEOUT, 0);
 	reseq_option_set(&probe->options, TCA_RESEQ_BUFFER, 0);
 	complaint = reseq_rule_init(&probe->rule, &probe->options);
-	if (!complaint && guess && !guess->any_port && probe->rule.carrier->port)
+	if (!complaint && guess && guess->own_port)
 		complaint = keep_to_own_port(probe);
 	if (complaint)
 		return complaint;
