@@ -73,6 +73,7 @@ equal "the fields of apply" "$(shown 'paths as $path |
 
 name="a'b;\$(x)"
 commands=$(reseq apply --dry-run --dev "$name" --egress --seq rtp "${SIZES[@]}" 2>/dev/null)
+# shellcheck disable=SC2317 # the commands call it
 equal "a device's name stays one word" "$(tc() { echo "$4"; } && eval "$commands")" "$name"
 matches "tc cannot find the plugin" "$(TC_LIB_DIR=$TMP dry_run --seq rtp "${SIZES[@]}" 2>&1)" \
 	"tc cannot find its plugin q_reseq.so in $TMP: run 'make install'"

@@ -23,6 +23,7 @@ check "which goes on to IP" wait_until has_received $((received + 3))
 matches "a second run has nothing to do" "$(reseq apply "${planned[@]}")" "Nothing had to change"
 state_is "and changes nothing" "$before"
 read_totals "$IFB"
+# shellcheck disable=SC2154 # read_totals sets it
 equal "not even the counters" "${total[delivered]} $(conservation 3 3)" "3 conserved"
 check "remove" reseq remove --dev far
 state_is "it leaves nothing" "$CLEAN"

@@ -47,17 +47,18 @@ at_each_step() {
 	equal "$1, refused at each of $steps steps" "$fault" ""
 
 	fault=''
-	for ((step = 1; step <= steps; step++)); do
+	# Killed before its first step, it has done nothing.
+	for ((step = 2; step <= steps; step++)); do
 		start_from "$2"
 		stumbling kill "$step" "$3"
 		expect_status 137
-		quickly "$3"
-		expect_state "after a second run" "$end"
-		[[ $3 != "$REMOVE" ]] || continue
-		start_from "$2"
-		stumbling kill "$step" "$3"
 		quickly "$REMOVE"
 		expect_state "after remove" "$CLEAN"
+		[[ $3 != "$REMOVE" ]] || continue
+		[[ ! $2 ]] || quickly "$2"
+		stumbling kill "$step" "$3"
+		quickly "$3"
+		expect_state "after a second run" "$end"
 	done
 	equal "$1, killed at each" "$fault" ""
 }

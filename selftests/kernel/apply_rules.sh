@@ -21,7 +21,7 @@ add_rule --seq icmp --dst fd00::2 --vlan 100
 add_rule --seq gre --dst 10.9.9.9
 add_rule --seq hsr --src 02:00:00:00:01:01
 orders "the first rule still orders" near "$IFB" iperf3
-for words in "" ipv6 port=6000 "port=6009 ipv6" "port=6002 vlans=1" "port=6003 ipv6 vlans=1"; do
+for words in "" ipv6 port=6000 "port=6009 ipv6 options" "port=6002 vlans=1" "port=6003 ipv6 vlans=1"; do
 	# shellcheck disable=SC2086 # a list
 	orders "by port: ${words:-IPv4}" near "$IFB" $words
 done
@@ -38,7 +38,7 @@ equal "every packet is counted" "$(conservation 42)" conserved
 
 quickly remove --dev far --port 4000
 quickly remove --dev far --port 5004
-passes "a rule that was removed orders no more" ipv6 options
+passes "a rule that was removed orders no more"
 orders "the others do" near "$IFB" port=6001
 stumbling none 0 remove --dev far --port 5004
 matches "removing it again lists them" "$status $said" "^1 .*no rule for port 5004; .*port 6000-6009"
@@ -51,6 +51,7 @@ orders "and takes the rest" near "$IFB" icmp
 play near "$IFB" 0:5 unhurried linger=0 >/dev/null
 quickly apply --dev far --seq rtp --port 5004 --timeout 3000s --buffer 9000 --start first
 read_totals "$IFB"
+# shellcheck disable=SC2154 # read_totals sets it
 equal "a new T and B keep the flows, and what they hold" "${total[flows]} ${total[held_packets]}" "2 1"
 count_received
 add_rule --seq icmp --flows 7

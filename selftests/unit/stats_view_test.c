@@ -93,6 +93,19 @@ static void test_table(void)
 	tap_equal(widest, 80, "figures of every size fit 80 columns");
 }
 
+static void test_unused_rules(void)
+{
+	static struct placed_rule rules[10];
+
+	start("eth0");
+	for (size_t i = 0; i < ARRAY_SIZE(rules); i++)
+		rules[i] = (struct placed_rule){ .minor = i, .options = rule.options };
+	qdisc.rules = (struct rule_list){ .rules = rules, .count = ARRAY_SIZE(rules) };
+	tap_ok(strstr(printed(1), "In all, 9 rules match no") &&
+		       !strstr(printed(1), "0:9: it matches"),
+	       "many rules that match nothing are summed up");
+}
+
 static void expect_advice(const char *wanted, const char *name)
 {
 	json_t *hints = hints_for(&qdisc, NULL);
@@ -161,6 +174,7 @@ static void test_later_module(void)
 int main(void)
 {
 	test_table();
+	test_unused_rules();
 	test_advice();
 	test_later_module();
 	return tap_done();

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The steps of reseq apply. */
+#include <assert.h>
+
 #include "apply/change.h"
 #include "apply/ingress.h"
 #include "apply/sizing.h"
@@ -164,6 +166,7 @@ int change_apply(struct change *change, const struct wish *wish, struct error *e
 	struct device *devices[MAX_DEVICES] = {};
 	struct outcome *outcome;
 
+	assert(wish->device_count);
 	if (find_devices(change, wish, devices, error))
 		return -1;
 	if (wish->direction != DIRECTION_EGRESS)

@@ -125,6 +125,11 @@ static void read_filter(struct nlmsghdr *message, void *context)
 	}
 }
 
+static int by_minor(const void *a, const void *b)
+{
+	return ((const struct placed_rule *)a)->minor - ((const struct placed_rule *)b)->minor;
+}
+
 int classes_read(struct netlink *netlink, const struct qdisc *qdisc, struct rule_list *rules,
 		 struct flow_list *flows, struct error *error)
 {
@@ -137,6 +142,9 @@ int classes_read(struct netlink *netlink, const struct qdisc *qdisc, struct rule
 	if (tc_dump(netlink, RTM_GETTCLASS, qdisc->device, qdisc->handle, read_class, &reading,
 		    error))
 		return -1;
+	/* The kernel lists them as its hash table has them. */
+	if (rules->count)
+		qsort(rules->rules, rules->count, sizeof(*rules->rules), by_minor);
 	if (qdisc_is_own(qdisc) && tc_dump(netlink, RTM_GETTFILTER, qdisc->device, qdisc->handle,
 					   read_filter, &reading, error))
 		return -1;

@@ -10,7 +10,8 @@
 #include "stats/paragraph.h"
 #include "stats/views.h"
 
-#define MARGIN 5
+#define MARGIN		5
+#define UNMATCHED_SHOWN 3
 
 /* With the margin, and a space before each, they fill the screen's width. */
 static const struct column {
@@ -138,21 +139,33 @@ static void print_totals(const struct view *view)
 		format_duration(FIGURE(&totals, MAX_HOLD_NS)).text);
 }
 
+/* A host may have hundreds of rules that are not in use, which must not bury the rest. */
+static void print_hints(FILE *out, json_t *hints)
+{
+	size_t unmatched = 0, i;
+	json_t *hint;
+
+	if (json_array_size(hints))
+		fputc('\n', out);
+	json_array_foreach(hints, i, hint) {
+		if (!strcmp(json_string_value(json_object_get(hint, "code")), "no_match") &&
+		    ++unmatched > UNMATCHED_SHOWN)
+			continue;
+		print_paragraph(out, 0, 2, "* %s",
+				json_string_value(json_object_get(hint, "text")));
+	}
+	if (unmatched > UNMATCHED_SHOWN)
+		fprintf(out, "* In all, %zu rules match no traffic.\n", unmatched);
+	json_decref(hints);
+}
+
 static void print_qdisc(const struct view *view, const struct qdisc_sample *first)
 {
-	json_t *hints = hints_for(view->qdisc, first), *hint;
-	size_t i;
-
 	print_heading(view);
-	for (i = 0; i < view->qdisc->rules.count; i++)
+	for (size_t i = 0; i < view->qdisc->rules.count; i++)
 		print_rule(view, &view->qdisc->rules.rules[i]);
 	print_totals(view);
-	if (json_array_size(hints))
-		fputc('\n', view->out);
-	json_array_foreach(hints, i, hint)
-		print_paragraph(view->out, 0, 2, "* %s",
-				json_string_value(json_object_get(hint, "text")));
-	json_decref(hints);
+	print_hints(view->out, hints_for(view->qdisc, first));
 }
 
 void sample_print_table(FILE *out, const struct sample *sample, const struct sample *earlier,
