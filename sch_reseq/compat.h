@@ -15,6 +15,10 @@
 static inline struct sk_buff *skb_gso_segment(struct sk_buff *skb, netdev_features_t features);
 #endif
 
+#ifndef __uninitialized
+#define __uninitialized
+#endif
+
 /* Older kernels ask for the module by its file's name. */
 #ifndef MODULE_ALIAS_NET_SCH
 #define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("net-sch-" id)

@@ -5,7 +5,6 @@
 
 #include <linux/math64.h>
 #include <linux/minmax.h>
-#include <linux/siphash.h>
 #include <linux/skbuff.h>
 #include <linux/string.h>
 #include <net/sch_generic.h>
@@ -44,20 +43,6 @@ static inline bool reseq_copy(const void *skb, u32 offset, void *to, u32 size)
 static inline u32 reseq_remainder(u64 dividend, u32 divisor)
 {
 	return do_div(dividend, divisor);
-}
-
-struct reseq_secret {
-	hsiphash_key_t key;
-};
-
-static inline u32 reseq_hash_words(u32 a, u32 b, u32 c, u32 d, const struct reseq_secret *secret)
-{
-	return hsiphash_4u32(a, b, c, d, &secret->key);
-}
-
-static inline u32 reseq_hash(const void *data, size_t size, const struct reseq_secret *secret)
-{
-	return hsiphash(data, size, &secret->key);
 }
 
 #endif

@@ -37,7 +37,7 @@ static __always_inline bool has_ethernet_header(const struct sk_buff *skb, struc
 	unsigned short type = qdisc_dev(sch)->type;
 	int offset = skb_network_offset(skb);
 
-	if (type != ARPHRD_ETHER && type != ARPHRD_LOOPBACK)
+	if (unlikely(type != ARPHRD_ETHER) && type != ARPHRD_LOOPBACK)
 		return false;
 	if (likely(offset == ETH_HLEN))
 		return true;
@@ -204,8 +204,9 @@ static int reseq_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff 
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 	const struct reseq_rule *rule = &q->config.rule;
-	struct reseq_reading reading;
-	struct reseq_frame frame;
+	/* Zeroing these would add a tenth to the cost of a packet. */
+	struct reseq_reading reading __uninitialized;
+	struct reseq_frame frame __uninitialized;
 
 	if (unlikely(sch->qstats.backlog > RESEQ_MAX_BACKLOG)) {
 		q->engine.totals.limit_drops++;
@@ -252,33 +253,41 @@ static bool apply_deadline(struct reseq_sched *q)
 	return true;
 }
 
-static __always_inline bool any_ready(struct reseq_sched *q)
-{
-	return reseq_peek(&q->engine) ||
-	       (reseq_deadline(&q->engine) != RESEQ_NEVER && apply_deadline(q));
-}
-
 /* What is ready stays first, so there is no need to set it aside. */
 static struct sk_buff *reseq_qdisc_peek(struct Qdisc *sch)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 
-	return any_ready(q) ? reseq_skb_of(reseq_peek(&q->engine)) : NULL;
+	if (!reseq_peek(&q->engine) &&
+	    (reseq_deadline(&q->engine) == RESEQ_NEVER || !apply_deadline(q)))
+		return NULL;
+	return reseq_skb_of(reseq_peek(&q->engine));
 }
 
-static struct sk_buff *reseq_qdisc_dequeue(struct Qdisc *sch)
+static __always_inline struct sk_buff *dequeue_ready(struct Qdisc *sch)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb;
+	struct sk_buff *skb = reseq_skb_of(reseq_dequeue(&q->engine));
 
-	if (!any_ready(q))
-		return NULL;
-	skb = reseq_skb_of(reseq_dequeue(&q->engine));
 	skb_mark_not_on_list(skb);
 	qdisc_qstats_backlog_dec(sch, skb);
 	WRITE_ONCE(sch->q.qlen, sch->q.qlen - 1);
 	qdisc_bstats_update(sch, skb);
 	return skb;
+}
+
+static noinline struct sk_buff *dequeue_due(struct Qdisc *sch)
+{
+	return apply_deadline(qdisc_priv(sch)) ? dequeue_ready(sch) : NULL;
+}
+
+static struct sk_buff *reseq_qdisc_dequeue(struct Qdisc *sch)
+{
+	struct reseq_sched *q = qdisc_priv(sch);
+
+	if (reseq_peek(&q->engine))
+		return dequeue_ready(sch);
+	return reseq_deadline(&q->engine) != RESEQ_NEVER ? dequeue_due(sch) : NULL;
 }
 
 static void reseq_reset(struct Qdisc *sch)

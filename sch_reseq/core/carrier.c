@@ -4,30 +4,20 @@
 
 #define ETHERTYPE_RTAG	0xf1c1
 #define DNS_PORT	53
+#define WIREGUARD_DATA	4
 #define MAX_MPLS_LABELS 16
 
-/* The first @size bytes of a UDP payload on the rule's ports, or NULL. */
-static __always_inline const u8 *udp_payload(struct reseq_frame *frame,
-					     const struct reseq_rule *rule, u32 size)
-{
-	if (!frame_enter_ip(frame) || !frame_enter_udp(frame, rule->port_min, rule->port_max))
-		return NULL;
-	return frame_read(frame, 0, size);
-}
-
-static bool read_nothing(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_nothing(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
 			 struct reseq_reading *reading)
 {
 	return false;
 }
 
-static bool read_rtp(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_rtp(const u8 *rtp, struct reseq_frame *frame, const struct reseq_rule *rule,
 		     struct reseq_reading *reading)
 {
-	const u8 *rtp = udp_payload(frame, rule, 12);
-
-	/* RFC 7983 tells RTP from STUN, DTLS and ZRTP, and RFC 5761 from RTCP. */
-	if (!rtp || rtp[0] >> 6 != 2 || (rtp[1] >= 192 && rtp[1] <= 223))
+	/* The version tells RTP from STUN, DTLS and ZRTP (RFC 7983), and this from RTCP (RFC 5761). */
+	if (rtp[1] >= 192 && rtp[1] <= 223)
 		return false;
 	/* A fourth of all DNS messages begin as RTP does. */
 	if (!rule->port_min && (frame->ports >> 16 == DNS_PORT || (u16)frame->ports == DNS_PORT))
@@ -37,14 +27,11 @@ static bool read_rtp(struct reseq_frame *frame, const struct reseq_rule *rule,
 	return true;
 }
 
-static bool read_iperf3(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_iperf3(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
 			struct reseq_reading *reading)
 {
-	const u8 *header = udp_payload(frame, rule, 12);
 	const u8 *low_half;
 
-	if (!header)
-		return false;
 	reading->number = read_be32(header + 8);
 	if (reading->number)
 		return true;
@@ -62,12 +49,10 @@ static bool is_echo(const struct reseq_frame *frame, u8 type)
 	return frame->type == RESEQ_PROTO_ICMP && (type == 8 || type == 0);
 }
 
-static bool read_icmp(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_icmp(const u8 *icmp, struct reseq_frame *frame, const struct reseq_rule *rule,
 		      struct reseq_reading *reading)
 {
-	const u8 *icmp = frame_enter_ip(frame) ? frame_read(frame, 0, 8) : NULL;
-
-	if (!icmp || !is_echo(frame, icmp[0]))
+	if (!is_echo(frame, icmp[0]))
 		return false;
 	frame->type = icmp[0];
 	reading->number = read_be16(icmp + 6);
@@ -76,29 +61,26 @@ static bool read_icmp(struct reseq_frame *frame, const struct reseq_rule *rule,
 }
 
 /* The R-TAG and the HSR tag are alike: 16 other bits, the number, the next EtherType. */
-static bool read_tag(struct reseq_frame *frame, u16 type, struct reseq_reading *reading)
-{
-	const u8 *tag = frame->has_macs && frame->type == type ? frame_read(frame, 0, 6) : NULL;
-
-	if (!tag)
-		return false;
-	reading->number = read_be16(tag + 2);
-	return true;
-}
-
-static bool read_rtag(struct reseq_frame *frame, const struct reseq_rule *rule,
-		      struct reseq_reading *reading)
-{
-	return read_tag(frame, ETHERTYPE_RTAG, reading);
-}
-
-static bool read_hsr(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_tag(const u8 *tag, struct reseq_frame *frame, u16 type,
 		     struct reseq_reading *reading)
 {
-	return read_tag(frame, ETH_P_HSR, reading);
+	reading->number = read_be16(tag + 2);
+	return frame->has_macs && frame->type == type;
 }
 
-static bool read_prp(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_rtag(const u8 *tag, struct reseq_frame *frame, const struct reseq_rule *rule,
+		      struct reseq_reading *reading)
+{
+	return read_tag(tag, frame, ETHERTYPE_RTAG, reading);
+}
+
+static bool read_hsr(const u8 *tag, struct reseq_frame *frame, const struct reseq_rule *rule,
+		     struct reseq_reading *reading)
+{
+	return read_tag(tag, frame, ETH_P_HSR, reading);
+}
+
+static bool read_prp(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
 		     struct reseq_reading *reading)
 {
 	u32 size = frame_left(frame);
@@ -111,13 +93,11 @@ static bool read_prp(struct reseq_frame *frame, const struct reseq_rule *rule,
 	return true;
 }
 
-static bool read_avtp(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_avtp(const u8 *avtp, struct reseq_frame *frame, const struct reseq_rule *rule,
 		      struct reseq_reading *reading)
 {
-	const u8 *avtp = frame->type == ETH_P_TSN ? frame_read(frame, 0, 12) : NULL;
-
 	/* A stream's subtype, a valid stream id, and version 0 */
-	if (!avtp || avtp[0] >= 0x80 || avtp[1] >> 4 != 8)
+	if (frame->type != ETH_P_TSN || avtp[0] >= 0x80 || avtp[1] >> 4 != 8)
 		return false;
 	reading->number = avtp[2];
 	reading->key.id = read_number(avtp + 4, 8, false);
@@ -143,7 +123,7 @@ static bool read_control_word(struct reseq_frame *frame, struct reseq_reading *r
 	return false;
 }
 
-static bool read_pw(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_pw(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
 		    struct reseq_reading *reading)
 {
 	if (!read_control_word(frame, reading))
@@ -153,13 +133,13 @@ static bool read_pw(struct reseq_frame *frame, const struct reseq_rule *rule,
 	return reading->number;
 }
 
-static bool read_detnet(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_detnet(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
 			struct reseq_reading *reading)
 {
 	return read_control_word(frame, reading);
 }
 
-static bool read_gre(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_gre(const u8 *gre, struct reseq_frame *frame, const struct reseq_rule *rule,
 		     struct reseq_reading *reading)
 {
 	enum {
@@ -169,10 +149,9 @@ static bool read_gre(struct reseq_frame *frame, const struct reseq_rule *rule,
 		SEQUENCE = 0x10,
 		VERSION = 0x07
 	};
-	const u8 *gre = frame_enter_ip(frame) ? frame_read(frame, 0, 4) : NULL;
 	u32 at;
 
-	if (!gre || frame->type != RESEQ_PROTO_GRE || (gre[0] & (ROUTING | SEQUENCE)) != SEQUENCE ||
+	if (frame->type != RESEQ_PROTO_GRE || (gre[0] & (ROUTING | SEQUENCE)) != SEQUENCE ||
 	    (gre[1] & VERSION) > 1)
 		return false;
 	at = 4 + (gre[0] & CHECKSUM ? 4 : 0) + (gre[0] & KEY ? 4 : 0);
@@ -187,39 +166,33 @@ static bool read_gre(struct reseq_frame *frame, const struct reseq_rule *rule,
 	return true;
 }
 
-static bool read_esp(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_esp(const u8 *esp, struct reseq_frame *frame, const struct reseq_rule *rule,
 		     struct reseq_reading *reading)
 {
-	const u8 *esp;
-
-	if (!frame_enter_ip(frame) || (frame->type != RESEQ_PROTO_ESP &&
-				       !frame_enter_udp(frame, rule->port_min, rule->port_max)))
-		return false;
-	esp = frame_read(frame, 0, 8);
-	if (!esp)
-		return false;
+	if (frame->type != RESEQ_PROTO_ESP) {
+		if (!frame_enter_udp(frame, rule->port_min, rule->port_max))
+			return false;
+		esp = frame_read(frame, 0, 8);
+		if (!esp)
+			return false;
+	}
 	reading->number = read_be32(esp + 4);
 	reading->key.id = read_be32(esp);
 	/* RFC 3948: IKE shares the port, behind what would be an SPI of zero. */
 	return reading->key.id;
 }
 
-static bool read_wireguard(struct reseq_frame *frame, const struct reseq_rule *rule,
-			   struct reseq_reading *reading)
+static bool read_wireguard(const u8 *header, struct reseq_frame *frame,
+			   const struct reseq_rule *rule, struct reseq_reading *reading)
 {
-	enum {
-		TRANSPORT_DATA = 4
-	};
-	const u8 *header = udp_payload(frame, rule, 16);
-
-	if (!header || read_number(header, 4, true) != TRANSPORT_DATA)
+	if (read_number(header, 4, true) != WIREGUARD_DATA)
 		return false;
 	reading->number = read_number(header + 8, 8, true);
 	reading->key.id = read_number(header + 4, 4, true);
 	return true;
 }
 
-static bool read_gtpu(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_gtpu(const u8 *gtp, struct reseq_frame *frame, const struct reseq_rule *rule,
 		      struct reseq_reading *reading)
 {
 	enum {
@@ -227,35 +200,28 @@ static bool read_gtpu(struct reseq_frame *frame, const struct reseq_rule *rule,
 		SEQUENCE = 0x02,
 		USER_DATA = 0xff
 	};
-	const u8 *gtp = udp_payload(frame, rule, 12);
 
-	if (!gtp || (gtp[0] & (0xf0 | SEQUENCE)) != (GTP_V1 | SEQUENCE) || gtp[1] != USER_DATA)
+	if ((gtp[0] & (0xf0 | SEQUENCE)) != (GTP_V1 | SEQUENCE) || gtp[1] != USER_DATA)
 		return false;
 	reading->number = read_be16(gtp + 8);
 	reading->key.id = read_be32(gtp + 4);
 	return true;
 }
 
-static bool enter_raw_base(struct reseq_frame *frame, const struct reseq_rule *rule)
+static bool has_raw_type(const struct reseq_frame *frame, const struct reseq_raw *raw)
 {
-	const struct reseq_raw *raw = &rule->raw;
-
-	if (raw->base != TC_RESEQ_BASE_ETH && !frame_enter_ip(frame))
-		return false;
-	if (raw->base == TC_RESEQ_BASE_UDP)
-		return frame_enter_udp(frame, rule->port_min, rule->port_max);
 	if (!raw->any_type)
 		return frame->type == raw->type;
 	/* Taken for duplicates, address lookups would mute the link. */
 	return frame->type != (raw->base == TC_RESEQ_BASE_ETH ? ETH_P_ARP : RESEQ_PROTO_ICMPV6);
 }
 
-static bool read_raw(struct reseq_frame *frame, const struct reseq_rule *rule,
+static bool read_raw(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
 		     struct reseq_reading *reading)
 {
 	const struct reseq_raw *raw = &rule->raw;
 	u32 size = (raw->bits + 7) / 8;
-	const u8 *field = enter_raw_base(frame, rule) ? frame_read(frame, raw->offset, size) : NULL;
+	const u8 *field = has_raw_type(frame, raw) ? frame_read(frame, raw->offset, size) : NULL;
 
 	if (!field)
 		return false;
@@ -268,43 +234,64 @@ static bool read_raw(struct reseq_frame *frame, const struct reseq_rule *rule,
 	return true;
 }
 
+#define IN(layer, bytes) .base = TC_RESEQ_BASE_##layer, .header_len = bytes
+
 /* clang-format off */
 const struct reseq_carrier reseq_carriers[] = {
 	[RESEQ_CARRIER_NONE] = { .name = "none", .read = read_nothing },
 	[RESEQ_CARRIER_RAW] = { .name = "raw", .read = read_raw, .id_name = "id" },
-	[RESEQ_CARRIER_RTAG] = { .name = "rtag", .read = read_rtag, .bits = 16,
+	[RESEQ_CARRIER_RTAG] = { .name = "rtag", .read = read_rtag, IN(ETH, 6), .bits = 16,
 	  .key_fields = RESEQ_KEY_DST_MAC | RESEQ_KEY_VLANS, .id_fields = RESEQ_KEY_DST_MAC },
-	{ .name = "rtp", .read = read_rtp, .bits = 16, .in_udp = true, .id_name = "ssrc",
+	{ .name = "rtp", .read = read_rtp, IN(UDP, 12), .bits = 16, .id_name = "ssrc",
+	  .magic = 0x80, .magic_mask = 0xc0,
 	  .key_fields = RESEQ_KEY_TUPLE | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
-	{ .name = "iperf3", .read = read_iperf3, .bits = 32, .in_udp = true, .port = 5201,
+	{ .name = "iperf3", .read = read_iperf3, IN(UDP, 12), .bits = 32, .port = 5201,
 	  .key_fields = RESEQ_KEY_TUPLE },
-	{ .name = "icmp", .read = read_icmp, .bits = 16, .id_name = "id",
+	{ .name = "icmp", .read = read_icmp, IN(IP, 8), .bits = 16, .id_name = "id",
 	  .key_fields = RESEQ_KEY_IPS | RESEQ_KEY_TYPE | RESEQ_KEY_ID,
 	  .id_fields = RESEQ_KEY_TYPE | RESEQ_KEY_ID },
-	{ .name = "hsr", .read = read_hsr, .bits = 16,
+	{ .name = "hsr", .read = read_hsr, IN(ETH, 6), .bits = 16,
 	  .key_fields = RESEQ_KEY_SRC_MAC, .id_fields = RESEQ_KEY_SRC_MAC },
-	{ .name = "prp", .read = read_prp, .bits = 16,
+	{ .name = "prp", .read = read_prp, IN(ETH, 0), .bits = 16,
 	  .key_fields = RESEQ_KEY_SRC_MAC, .id_fields = RESEQ_KEY_SRC_MAC },
-	{ .name = "avtp", .read = read_avtp, .bits = 8, .id_name = "stream",
+	{ .name = "avtp", .read = read_avtp, IN(ETH, 12), .bits = 8, .id_name = "stream",
 	  .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
-	{ .name = "pw", .read = read_pw, .bits = 16, .skips_zero = true, .id_name = "label",
+	{ .name = "pw", .read = read_pw, IN(ETH, 0), .bits = 16, .skips_zero = true,
+	  .id_name = "label", .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "detnet", .read = read_detnet, IN(ETH, 0), .bits = 28, .id_name = "label",
 	  .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
-	{ .name = "detnet", .read = read_detnet, .bits = 28, .id_name = "label",
-	  .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
-	{ .name = "gre", .read = read_gre, .bits = 32, .id_name = "key",
+	{ .name = "gre", .read = read_gre, IN(IP, 4), .bits = 32, .id_name = "key",
 	  .key_fields = RESEQ_KEY_IPS | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
-	{ .name = "esp", .read = read_esp, .bits = 32, .in_udp = true, .port = 4500,
-	  .id_name = "spi",
+	{ .name = "esp", .read = read_esp, IN(IP, 8), .bits = 32, .port = 4500, .id_name = "spi",
 	  .key_fields = RESEQ_KEY_DST_IP | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
-	{ .name = "wireguard", .read = read_wireguard, .bits = 64, .in_udp = true,
-	  .id_name = "index", .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
-	{ .name = "gtpu", .read = read_gtpu, .bits = 16, .in_udp = true, .port = 2152,
+	{ .name = "wireguard", .read = read_wireguard, IN(UDP, 16), .bits = 64, .id_name = "index",
+	  .magic = WIREGUARD_DATA, .magic_mask = 0xff,
+	  .key_fields = RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "gtpu", .read = read_gtpu, IN(UDP, 12), .bits = 16, .port = 2152,
 	  .id_name = "teid",
 	  .key_fields = RESEQ_KEY_DST_IP | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
 	{}
 };
 
 /* clang-format on */
+
+bool reseq_read_any(struct reseq_frame *frame, const struct reseq_rule *rule,
+		    struct reseq_reading *reading)
+{
+	const u8 *header;
+
+	if (rule->base != TC_RESEQ_BASE_ETH && !frame_enter_ip(frame))
+		return false;
+	if (rule->base == TC_RESEQ_BASE_UDP &&
+	    !frame_enter_udp(frame, rule->port_min, rule->port_max))
+		return false;
+	header = frame_read(frame, 0, rule->carrier->header_len);
+	if (!header || (rule->carrier->magic_mask && !has_magic(rule->carrier, header)) ||
+	    !rule->carrier->read(header, frame, rule, reading))
+		return false;
+	reseq_key_build(frame, rule->key_fields, &reading->key);
+	return true;
+}
 
 int reseq_carrier_find(const char *name)
 {

@@ -16,15 +16,21 @@ struct reseq_reading {
 
 struct reseq_carrier {
 	const char *name;
-	/* Sets the number, and the key's id if it has one. False if the packet is not its own. */
-	bool (*read)(struct reseq_frame *frame, const struct reseq_rule *rule,
+	/*
+	 * Sets the number, and the key's id if it has one. False if the packet is not its own.
+	 * @frame has come to the payload of @base, and @header is its first @header_len bytes.
+	 */
+	bool (*read)(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
 		     struct reseq_reading *reading);
 	const char *id_name;
 	u32 key_fields; /* for "key auto" */
 	u32 id_fields;	/* for "key id" */
 	u16 port;	/* unless the rule gives one; zero for any */
 	u8 bits;
-	bool in_udp;
+	u8 base;
+	u8 header_len; /* at most RESEQ_MAX_READ */
+	u8 magic;      /* the bits under the mask, in the header's first byte */
+	u8 magic_mask;
 	bool skips_zero; /* the largest number is followed by 1 */
 };
 
@@ -40,13 +46,34 @@ extern const struct reseq_carrier reseq_carriers[];
 /* Returns the index, or -1. */
 int reseq_carrier_find(const char *name);
 
-/* Whether @rule recognises the packet. It uses @frame up: start it again for another rule. */
-static inline bool reseq_read(struct reseq_frame *frame, const struct reseq_rule *rule,
-			      struct reseq_reading *reading)
+static inline bool has_magic(const struct reseq_carrier *carrier, const u8 *header)
 {
-	if (!rule->carrier->read(frame, rule, reading))
+	return (*header & carrier->magic_mask) == carrier->magic;
+}
+
+/* reseq_read(), without its short cut. */
+bool reseq_read_any(struct reseq_frame *frame, const struct reseq_rule *rule,
+		    struct reseq_reading *reading);
+
+/* Whether @rule recognises the packet. It uses @frame up: start it again for another rule. */
+static __always_inline bool reseq_read(struct reseq_frame *frame, const struct reseq_rule *rule,
+				       struct reseq_reading *reading)
+{
+	const u8 *header;
+
+	if (unlikely(rule->base != TC_RESEQ_BASE_UDP || !frame_is_plain_ipv4(frame)))
+		return reseq_read_any(frame, rule, reading);
+	if (!has_magic(rule->carrier, frame->data + frame->offset + RESEQ_PLAIN_HEADERS_LEN))
 		return false;
-	reseq_key_build(frame, rule->key_fields, &reading->key);
+	header = frame_enter_plain_udp(frame, rule->port_min, rule->port_max,
+				       rule->carrier->header_len);
+	if (!header || !rule->carrier->read(header, frame, rule, reading))
+		return false;
+	if (likely(rule->key_fields & RESEQ_KEY_PORTS))
+		key_build_ipv4_tuple(frame->ip_header, frame->ports, rule->key_fields,
+				     &reading->key);
+	else
+		reseq_key_build(frame, rule->key_fields, &reading->key);
 	return true;
 }
 

@@ -117,13 +117,25 @@ void reseq_timeout(struct reseq_engine *engine)
 	update_timer(engine, flow);
 }
 
-static noinline void close_gap(struct reseq_engine *engine, struct reseq_flow *flow, u64 now)
+/* Returns @verdict, so that deliver() ends with this call and needs no stack frame. */
+static noinline enum reseq_verdict close_gap(struct reseq_engine *engine, struct reseq_flow *flow,
+					     u64 now, enum reseq_verdict verdict)
 {
 	note_rto(engine, flow, now - held_since(flow));
-	if (held_number(flow->held) != flow->next)
-		return;
-	release_run(engine, flow, now);
-	update_timer(engine, flow);
+	if (held_number(flow->held) == flow->next) {
+		release_run(engine, flow, now);
+		update_timer(engine, flow);
+	}
+	return verdict;
+}
+
+static __always_inline enum reseq_verdict advance(struct reseq_engine *engine,
+						  struct reseq_flow *flow, u64 now,
+						  enum reseq_verdict verdict)
+{
+	history_add(&flow->delivered, flow->next++);
+	flow->accepted_at = now;
+	return unlikely(flow->held) ? close_gap(engine, flow, now, verdict) : verdict;
 }
 
 /* Packet N. If the limit drops it, N still moves on: the others need not wait for it. */
@@ -131,17 +143,12 @@ static __always_inline enum reseq_verdict deliver(struct reseq_engine *engine,
 						  struct reseq_flow *flow,
 						  struct reseq_packet *packet, u64 now)
 {
-	bool admitted = ready_admit(&engine->ready, packet);
-
-	if (likely(admitted))
-		count(engine, flow, delivered, 1);
-	else
+	if (unlikely(!ready_admit(&engine->ready, packet))) {
 		engine->totals.limit_drops++;
-	history_add(&flow->delivered, flow->next++);
-	flow->accepted_at = now;
-	if (flow->held)
-		close_gap(engine, flow, now);
-	return admitted ? RESEQ_READY : RESEQ_OVER_LIMIT;
+		return advance(engine, flow, now, RESEQ_OVER_LIMIT);
+	}
+	count(engine, flow, delivered, 1);
+	return advance(engine, flow, now, RESEQ_READY);
 }
 
 static enum reseq_verdict discard_duplicate(struct reseq_engine *engine, struct reseq_flow *flow)
@@ -304,26 +311,46 @@ static __always_inline enum reseq_verdict receive(struct reseq_engine *engine,
 	return receive_lower(engine, flow, packet, number, ahead, now);
 }
 
-enum reseq_verdict reseq_arrive(struct reseq_engine *engine, const struct reseq_rule *rule,
-				const struct reseq_reading *reading, struct reseq_packet *packet,
-				u32 cost, u64 now)
+static noinline enum reseq_verdict receive_new(struct reseq_engine *engine,
+					       const struct reseq_rule *rule,
+					       const struct reseq_reading *reading,
+					       struct reseq_packet *packet, u64 now)
 {
-	struct reseq_flow *flow;
-	u32 bucket;
+	struct reseq_flow *flow = reseq_table_add(&engine->table, rule, &reading->key, now);
 
-	reseq_expire(engine, now);
-	reseq_note(packet)->cost = cost;
-	flow = reseq_table_find(&engine->table, rule, &reading->key, &bucket);
-	if (likely(flow))
-		return receive(engine, flow, packet, reading->number, now);
-
-	flow = reseq_table_add(&engine->table, rule, &reading->key, bucket, now);
 	if (flow)
 		return start(engine, flow, packet, reading->number, now);
 	if (reseq_pass(engine, packet) != RESEQ_READY)
 		return RESEQ_OVER_LIMIT;
 	engine->totals.table_full++;
 	return RESEQ_READY;
+}
+
+static noinline enum reseq_verdict look_up(struct reseq_engine *engine,
+					   const struct reseq_rule *rule,
+					   const struct reseq_reading *reading,
+					   struct reseq_packet *packet, u64 now)
+{
+	struct reseq_flow *flow;
+
+	reseq_expire(engine, now);
+	flow = reseq_table_find(&engine->table, rule, &reading->key);
+	if (unlikely(!flow))
+		return receive_new(engine, rule, reading, packet, now);
+	return receive(engine, flow, packet, reading->number, now);
+}
+
+enum reseq_verdict reseq_arrive(struct reseq_engine *engine, const struct reseq_rule *rule,
+				const struct reseq_reading *reading, struct reseq_packet *packet,
+				u32 cost, u64 now)
+{
+	struct reseq_flow *flow = engine->table.newest;
+
+	reseq_note(packet)->cost = cost;
+	/* Packets come in trains, and this spares them the hash. */
+	if (likely(flow_matches(flow, rule, &reading->key) && now <= reseq_deadline(engine)))
+		return receive(engine, flow, packet, reading->number, now);
+	return look_up(engine, rule, reading, packet, now);
 }
 
 void reseq_retime_rule(struct reseq_engine *engine, const struct reseq_rule *rule, u64 now)
@@ -387,4 +414,5 @@ void reseq_engine_init(struct reseq_engine *engine, void *memory, u32 flows)
 			   .size = flows },
 		.memory_limit = RESEQ_DEFAULT_MEMORY_LIMIT,
 	};
+	reseq_secret_init(&engine->table.secret);
 }

@@ -101,7 +101,8 @@ static inline struct reseq_packet *reseq_dequeue(struct reseq_engine *engine)
 	if (!reseq_peek(engine))
 		return NULL;
 	packet = ready_take(&engine->ready);
-	engine->memory -= reseq_note(packet)->cost;
+	if (engine->ready.allowance)
+		engine->memory -= ready_settle(&engine->ready, packet);
 	return packet;
 }
 

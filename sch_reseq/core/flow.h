@@ -44,4 +44,10 @@ struct reseq_flow {
 	struct reseq_history delivered;
 };
 
+static __always_inline bool flow_matches(const struct reseq_flow *flow,
+					 const struct reseq_rule *rule, const struct reseq_key *key)
+{
+	return reseq_key_equal(&flow->key, key) && flow->rule == rule;
+}
+
 #endif

@@ -15,6 +15,8 @@
 #define RESEQ_VLAN_TAG_LEN    4
 #define RESEQ_MAX_READ	      16
 
+#define RESEQ_PLAIN_HEADERS_LEN (RESEQ_IPV4_HEADER_LEN + RESEQ_UDP_HEADER_LEN)
+
 enum reseq_protocol {
 	RESEQ_PROTO_HOP_BY_HOP = 0,
 	RESEQ_PROTO_ICMP = 1,
@@ -125,10 +127,23 @@ static inline void reseq_frame_start_at(struct reseq_frame *frame, u32 offset, u
 
 static __always_inline void reseq_frame_start_ethernet(struct reseq_frame *frame)
 {
-	const u8 *type = frame_read(frame, 2 * ETH_ALEN, 2);
+	const u8 *type = frame->data + 2 * ETH_ALEN;
 
+	if (likely(frame->linear >= ETH_HLEN && read_be16(type) == ETH_P_IP)) {
+		frame->has_macs = true;
+		frame->offset = ETH_HLEN;
+		frame->type = ETH_P_IP;
+		return;
+	}
+	type = frame_read(frame, 2 * ETH_ALEN, 2);
 	frame->has_macs = type;
 	reseq_frame_start_at(frame, ETH_HLEN, type ? read_be16(type) : 0);
+}
+
+/* "More fragments", or an offset */
+static inline bool ipv4_is_fragment(const u8 *ip)
+{
+	return read_be16(ip + 6) & 0x3fff;
 }
 
 static __always_inline bool frame_enter_ipv4(struct reseq_frame *frame)
@@ -136,8 +151,8 @@ static __always_inline bool frame_enter_ipv4(struct reseq_frame *frame)
 	const u8 *ip = frame_read_to(frame, 0, RESEQ_IPV4_HEADER_LEN, frame->ip_copy);
 	u32 header_len, total_len;
 
-	/* Version 4 with a whole header, and neither "more fragments" nor an offset */
-	if (!ip || ip[0] < 0x45 || ip[0] > 0x4f || read_be16(ip + 6) & 0x3fff)
+	/* Version 4, with a whole header */
+	if (!ip || ip[0] < 0x45 || ip[0] > 0x4f || ipv4_is_fragment(ip))
 		return false;
 	header_len = (ip[0] & 0xf) * 4;
 	total_len = read_be16(ip + 2);
@@ -158,11 +173,20 @@ static __always_inline bool frame_enter_ip(struct reseq_frame *frame)
 	return frame->type == ETH_P_IPV6 && reseq_frame_enter_ipv6(frame);
 }
 
-/* After frame_enter_ip(). Either port may be the one in range. */
+/* Either port may be the one in range. */
+static inline bool ports_match(u32 ports, u16 port_min, u16 port_max)
+{
+	u16 source = ports >> 16, destination = ports;
+
+	return (destination >= port_min && destination <= port_max) ||
+	       (source >= port_min && source <= port_max);
+}
+
+/* After frame_enter_ip(). */
 static __always_inline bool frame_enter_udp(struct reseq_frame *frame, u16 port_min, u16 port_max)
 {
-	u32 source, destination, len;
 	const u8 *udp;
+	u32 len;
 
 	if (frame->type != RESEQ_PROTO_UDP)
 		return false;
@@ -170,10 +194,7 @@ static __always_inline bool frame_enter_udp(struct reseq_frame *frame, u16 port_
 	if (!udp)
 		return false;
 	frame->ports = read_be32(udp);
-	source = frame->ports >> 16;
-	destination = frame->ports & 0xffff;
-	if ((destination < port_min || destination > port_max) &&
-	    (source < port_min || source > port_max))
+	if (!ports_match(frame->ports, port_min, port_max))
 		return false;
 	len = read_be16(udp + 4);
 	if (len < RESEQ_UDP_HEADER_LEN || len > frame_left(frame))
@@ -181,6 +202,37 @@ static __always_inline bool frame_enter_udp(struct reseq_frame *frame, u16 port_
 	frame->end = frame->offset + len;
 	frame->offset += RESEQ_UDP_HEADER_LEN;
 	return true;
+}
+
+/* Whether the next layer is IPv4 with no options, and all that we might read lies in line. */
+static __always_inline bool frame_is_plain_ipv4(const struct reseq_frame *frame)
+{
+	return frame->type == ETH_P_IP &&
+	       frame->offset + RESEQ_PLAIN_HEADERS_LEN + RESEQ_MAX_READ <= frame->linear &&
+	       frame->data[frame->offset] == 0x45;
+}
+
+/*
+ * For such a packet, the two steps above in one, which is most of the cost of most packets.
+ * Returns the payload, if it has @size bytes.
+ */
+static __always_inline const u8 *frame_enter_plain_udp(struct reseq_frame *frame, u16 port_min,
+						       u16 port_max, u32 size)
+{
+	const u8 *ip = frame->data + frame->offset, *udp = ip + RESEQ_IPV4_HEADER_LEN;
+	u32 ports = read_be32(udp), len = read_be16(udp + 4), total_len = read_be16(ip + 2);
+
+	if (ip[9] != RESEQ_PROTO_UDP || !ports_match(ports, port_min, port_max) ||
+	    ipv4_is_fragment(ip) || len < RESEQ_UDP_HEADER_LEN + size ||
+	    len + RESEQ_IPV4_HEADER_LEN > total_len || total_len > frame_left(frame))
+		return NULL;
+	frame->ip_header = ip;
+	frame->ipv6 = false;
+	frame->type = RESEQ_PROTO_UDP;
+	frame->ports = ports;
+	frame->end = frame->offset + RESEQ_IPV4_HEADER_LEN + len;
+	frame->offset += RESEQ_PLAIN_HEADERS_LEN;
+	return udp + RESEQ_UDP_HEADER_LEN;
 }
 
 #endif

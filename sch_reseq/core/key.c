@@ -7,14 +7,11 @@
 static __always_inline void take_ip(union reseq_address *address, const struct reseq_frame *frame,
 				    u32 which)
 {
-	if (frame->ipv6) {
+	if (frame->ipv6)
 		memcpy(address->bytes, frame->ip_header + 8 + which * RESEQ_IPV6_LEN,
 		       RESEQ_IPV6_LEN);
-	} else {
-		address->words[2] = RESEQ_MAPPED_WORD;
-		memcpy(&address->words[3], frame->ip_header + 12 + which * RESEQ_IPV4_LEN,
-		       RESEQ_IPV4_LEN);
-	}
+	else
+		key_take_ipv4(address, frame->ip_header, which);
 }
 
 static noinline void take_link(const struct reseq_frame *frame, u32 fields, struct reseq_key *key)

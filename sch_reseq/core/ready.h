@@ -53,11 +53,17 @@ static inline struct reseq_packet *ready_take(struct reseq_ready *ready)
 	ready->head = packet->right;
 	if (!ready->head)
 		ready->tail = &ready->head;
-	if (--ready->length < ready->allowance)
-		ready->allowance = ready->length;
+	ready->length--;
+	return packet;
+}
+
+/* After ready_take(), if there is an allowance. Returns the packet's cost. */
+static inline u32 ready_settle(struct reseq_ready *ready, struct reseq_packet *packet)
+{
+	ready->allowance = min(ready->allowance, ready->length);
 	if (reseq_note(packet)->cost)
 		ready->released--;
-	return packet;
+	return reseq_note(packet)->cost;
 }
 
 #endif

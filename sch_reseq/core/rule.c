@@ -39,8 +39,8 @@ static const char *init_match(struct reseq_rule *rule, const struct reseq_option
 {
 	const struct reseq_carrier *carrier = rule->carrier;
 	u32 id_fields = carrier->id_fields;
-	bool in_udp = carrier->in_udp;
 
+	rule->base = carrier->base;
 	rule->key_fields = carrier->key_fields;
 	if (carrier == &reseq_carriers[RESEQ_CARRIER_RAW]) {
 		const char *complaint = init_raw(rule, options);
@@ -48,12 +48,13 @@ static const char *init_match(struct reseq_rule *rule, const struct reseq_option
 		if (complaint)
 			return complaint;
 		id_fields = rule->key_fields & RESEQ_KEY_ID;
-		in_udp = rule->raw.base == TC_RESEQ_BASE_UDP;
+		rule->base = rule->raw.base;
 	} else if (options->given & RESEQ_RAW_OPTIONS) {
 		return "base, type, offset, bits, le and id are only for seq raw";
 	}
 
-	if (reseq_option_given(options, TCA_RESEQ_PORT_MIN) && !in_udp)
+	if (reseq_option_given(options, TCA_RESEQ_PORT_MIN) && rule->base != TC_RESEQ_BASE_UDP &&
+	    !carrier->port)
 		return "port is only for carriers in UDP";
 	rule->port_min = reseq_option(options, TCA_RESEQ_PORT_MIN, carrier->port);
 	rule->port_max = reseq_option(options, TCA_RESEQ_PORT_MAX, carrier->port ?: U16_MAX);

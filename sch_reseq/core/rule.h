@@ -24,6 +24,7 @@ struct reseq_rule {
 	u32 key_fields;
 	u16 port_min;
 	u16 port_max;
+	u8 base;
 	bool untag;
 	struct reseq_raw raw;
 

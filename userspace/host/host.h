@@ -45,33 +45,10 @@ static inline bool reseq_copy(const void *owner, u32 offset, void *to, u32 size)
 	return owner;
 }
 
-struct reseq_secret {
-	u64 seed;
-};
-
 static inline u64 reseq_mix(u64 state, u64 word)
 {
 	state = (state ^ word) * 0x9e3779b97f4a7c15;
 	return state ^ state >> 29;
-}
-
-/* Unlike the module's, these would not stand up to a sender who seeks collisions. */
-static inline u32 reseq_hash_words(u32 a, u32 b, u32 c, u32 d, const struct reseq_secret *secret)
-{
-	return reseq_mix(reseq_mix(secret->seed, (u64)a << 32 | b), (u64)c << 32 | d) >> 32;
-}
-
-static inline u32 reseq_hash(const void *data, size_t size, const struct reseq_secret *secret)
-{
-	u64 state = secret->seed;
-
-	for (size_t at = 0; at < size; at += sizeof(u32)) {
-		u32 word;
-
-		memcpy(&word, (const u8 *)data + at, sizeof(word));
-		state = reseq_mix(state, word);
-	}
-	return state >> 32;
 }
 
 #endif
