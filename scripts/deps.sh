@@ -13,7 +13,7 @@ declare -A groups=(
 		iputils-ping jq procps tcpdump tcpreplay tshark wireguard-tools'
 	[debug]='bc bison flex'
 	[fuzz]='clang libclang-rt-dev'
-	[lint]='clang-format clang-tidy git groff-base perl python3-docutils shellcheck sparse'
+	[lint]='clang-format clang-tidy git groff-base libdpdk-dev perl python3-docutils shellcheck sparse'
 	[bench]='libdpdk-dev time tshark'
 	[deb]='build-essential debhelper dh-dkms'
 	[test-install]='git lintian mmdebstrap'

@@ -11,6 +11,7 @@ else
 	mapfile -t files < <(git ls-files -co --exclude-standard)
 fi
 read -ra flags < <(make -s --no-print-directory lint-flags)
+read -ra dpdk < <(pkg-config --cflags-only-I libdpdk | sed 's/-I/-isystem /g')
 failed=()
 
 # only REGEX [EXCEPT]: the files with such a path
@@ -41,7 +42,7 @@ run warnings "${CC:-cc}" "${flags[@]}" -O2 -Werror -c -o /dev/null {} \
 	< <(only '^(sch_reseq|userspace|tc-plugin|Documentation)/.*\.c$' "$kernel_only")
 # shellcheck disable=SC2016 # for the inner shell
 run clang-tidy bash -o pipefail -c \
-	'clang-tidy --quiet "$@" 2>&1 | sed "/warnings\? generated/d"' - {} -- "${flags[@]}" \
+	'clang-tidy --quiet "$@" 2>&1 | sed "/warnings\? generated/d"' - {} -- "${flags[@]}" "${dpdk[@]}" \
 	< <(only '\.c$' "$kernel_only")
 run manual rst2html --halt=warning {} /dev/null < <(only '\.rst$')
 # shellcheck disable=SC2016 # for the inner shell

@@ -52,6 +52,11 @@ build/selftests/fuzz/%: build/fuzzed/selftests/fuzz/%.o build/fuzzed/libtest.a
 	@mkdir -p $(@D)
 	$(FUZZ_CC) $(SANITIZE) -fsanitize=fuzzer $^ $(LIBRARY_LIBS) -o $@
 
+build/selftests/bench/engine: selftests/bench/engine.c build/obj/libtest.a build/libreseq.a
+	@mkdir -p $(@D)
+	$(COMPILE) -iquote selftests $$($(PKG_CONFIG) --cflags libdpdk) $(filter %.c %.a,$^) \
+		-lrte_reorder -lrte_eal -lm -o $@
+
 # These install packages first, and so build in a second make, which finds the libraries.
 BUILD = $(MAKE) -s --no-print-directory -j$(shell nproc)
 FUZZ_OPTIONS ?= -max_total_time=600
@@ -82,5 +87,6 @@ fuzz: ## Fuzz the parsers and the engine, ten minutes each (FUZZ_OPTIONS)
 
 bench: ## The benchmarks, each beside its peers
 	@scripts/deps.sh build guest bench
-	@$(BUILD) tools $(TEST_TOOLS)
-	@for benchmark in selftests/bench/*.sh; do $$benchmark || exit; echo; done
+	@$(BUILD) tools $(TEST_TOOLS) build/selftests/bench/engine
+	@for benchmark in selftests/bench/*.sh build/selftests/bench/engine; do \
+		$$benchmark || exit; echo; done

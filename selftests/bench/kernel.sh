@@ -3,9 +3,17 @@
 #
 # Instructions per 64-byte packet above pfifo, on the instruction clock, beside fq, fq_codel
 # and netem. Each qdisc is the child of prio on a dummy device: as the root, an empty pfifo
-# or fq_codel would be bypassed.
+# or fq_codel would be bypassed. It leaves a chart in build/cost.svg.
 here=$(dirname "$(realpath "$0")")
-[[ ${RESEQ_CLOCK:-} ]] || exec "$here/../vm/run.sh" "${1:-6.12}" "$here/kernel.sh"
+if [[ ! ${RESEQ_CLOCK:-} ]]; then
+	build=$here/../../build
+	set -eo pipefail
+	"$here/../vm/run.sh" 6.12 "$here/kernel.sh" | tee "$build/cost.txt"
+	sed -nE '/^$/,/^Others/s/^(.*[^ ]) {2,}([0-9]+)( .*)?$/\2 \1/p' "$build/cost.txt" |
+		"$build/selftests/tools/bar_chart" 'What a packet costs' 'instructions above pfifo' \
+			>"$build/cost.svg"
+	exit
+fi
 # shellcheck source=../lib/kernel.sh
 source "$here/../lib/kernel.sh"
 
@@ -47,7 +55,7 @@ row() {
 measure_peer() {
 	install bench "$2"
 	peer[$1]=$(($(cost bench rising 1) - base))
-	row "$2" "${peer[$1]}"
+	row "$1" "${peer[$1]}"
 }
 
 # measure NAME PEER TARGET OPTIONS ORDER FLOWS [WORD...]
@@ -59,33 +67,38 @@ measure() {
 		{ echo "packets were discarded: the figure is void" && exit 1; }
 }
 
+# rebase [WORD...]: the sender's own cost depends on the packet
+rebase() {
+	install bench 'pfifo limit 10000'
+	base=$(cost bench rising 1 "$@")
+}
+
 echo "Instructions per packet above pfifo, Linux $(uname -r)"
-install bench 'pfifo limit 10000'
-base=$(cost bench rising 1)
+rebase
 row 'the whole send, with pfifo' "$base"
+echo
 measure_peer fq fq
 measure_peer fq_codel fq_codel
 measure_peer netem 'netem limit 10000'
 
 # netem sends as it receives, so its delay sets how many it holds.
 for _ in 1 2; do
-	delay=$((8192 * (base + ${peer[netem holding]:-2000}) / 1000))
-	install bench "netem limit 100000 delay ${delay}us"
+	install bench "netem limit 100000 delay $((8192 * (base + ${peer[netem holding]:-2000})))ns"
 	peer[netem holding]=$(($(cost bench rising 1) - base))
 done
-row "netem holding 8,192 (delay ${delay}us)" "${peer[netem holding]}"
+row 'netem, 8,192 held' "${peer[netem holding]}"
 
 extra=()
-echo
-measure 'in order, 1 flow' fq 0.5 '' rising 1
-measure 'in order, 32,768 flows' fq 0.5 '' rising 32768
-measure 'every pair swapped' fq 0.75 '' swapped 1
-measure '64 held, then released' fq 1.0 '' late=64 1
-measure '8,192 held, in random order' 'netem holding' 1.25 '' shuffled=8192 1
 measure 'not recognised' fq 0.15 '' rising 1 udp
-echo
-measure '8,192 held, in reverse' 'netem holding' '' '' falling=8193 1
-measure '8,192 held, from both ends' 'netem holding' '' '' zigzag=8192 1
+measure 'in order' fq 0.5 '' rising 1
+measure '32,768 flows' fq 0.5 '' rising 32768
+measure 'pairs swapped' fq 0.75 '' swapped 1
+measure '64 held' fq 1.0 '' late=64 1
+measure '8,192 held' 'netem holding' 1.25 '' jitter=16750 1
+echo "Others (in the last, ${total[held_packets]} were held at the end)"
+measure '8,192 gathered at random, then released' 'netem holding' '' '' shuffled=8192 1
+measure '8,192 gathered in reverse' 'netem holding' '' '' falling=8193 1
+measure '8,192 gathered from both ends' 'netem holding' '' '' zigzag=8192 1
 measure 'jumps of 30,000' fq '' 'timeout 0' jumps 1
 measure '1% loss, T = 100 us' fq '' 'timeout 100us' lossy 1
 measure 'a new flow on every packet' fq '' 'flows 1024 idle 1ms' rising 1000000
@@ -96,10 +109,11 @@ extra[1]='filter add dev bench parent 2: protocol ip flower ip_proto udp dst_por
 measure 'a class chosen by flower' fq '' '' rising 1
 
 extra=()
-install bench 'pfifo limit 10000'
-base=$(cost bench rising 1 ipv6)
+rebase ipv6
 measure 'IPv6, 1 flow' fq '' '' rising 1 ipv6
 measure 'IPv6, 32,768 flows' fq '' '' rising 32768 ipv6
+rebase gre
+measure 'not recognised, not UDP' fq '' '' rising 1 gre
 
 base=$(cost near rising 1)
 tc -batch - <<-EOF

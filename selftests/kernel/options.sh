@@ -151,4 +151,15 @@ flow+=' peak_bytes 200 delivered 1 reordered 2 timeouts 0 lost 0 late 0 duplicat
 matches "a flow shows as a class" "${words[*]}" \
 	"^class reseq 1:8000 .*$flow restarts 0 max_rto_ns 0 max_hold_ns 0"
 
+tc -batch - <<-EOF
+	qdisc replace dev near root handle 5: reseq ${RULE[*]}
+	class add dev near parent 5: classid 5:1 reseq ${RULE[*]} seq raw base eth offset 0 bits 8
+	filter add dev near parent 5: protocol 802.1ad matchall classid 5:1
+EOF
+for words in rtp ipv6 vlans=2; do
+	play near far 0:1 unhurried linger=1 $words >/dev/null
+done
+equal "the statistics' netlink types" "$(attribute_sizes near | sort -uV | paste -sd ' ')" \
+	"$(echo 2.{2:4,3:4,{4,5}:{4,6,16},{6..10}:2,11:8} {3..25}:8)"
+
 kernel_done

@@ -7,6 +7,7 @@
 
 #include "common/memory.h"
 #include "lib/random.h"
+#include "lib/statistics.h"
 
 static void make_rising(struct order *order, u32 length, u32 stride)
 {
@@ -32,6 +33,21 @@ static void shuffle(u32 *values, u32 count)
 	}
 }
 
+/* One block, longer than any flood */
+static void make_jitter(struct order *order, u32 most)
+{
+	u32 length = 1 << 17;
+	u64 *arrivals = xcalloc(length, sizeof(*arrivals)), seed = 1;
+
+	make_rising(order, length, length);
+	for (u32 i = 0; i < length; i++)
+		arrivals[i] = (i + random_below(&seed, most + 1)) << 32 | i;
+	qsort(arrivals, length, sizeof(*arrivals), compare_u64);
+	for (u32 i = 0; i < length; i++)
+		order->block[i] = (u32)arrivals[i];
+	free(arrivals);
+}
+
 bool order_init(struct order *order, const char *name)
 {
 	u32 n = 1;
@@ -48,6 +64,8 @@ bool order_init(struct order *order, const char *name)
 	} else if (sscanf(name, "shuffled=%u", &n) == 1) {
 		make_late(order, n);
 		shuffle(order->block, n);
+	} else if (sscanf(name, "jitter=%u", &n) == 1) {
+		make_jitter(order, n);
 	} else if (sscanf(name, "zigzag=%u", &n) == 1) {
 		make_late(order, n);
 		for (u32 i = 0; i < n; i++)

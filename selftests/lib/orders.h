@@ -6,6 +6,7 @@
  *   swapped     every pair swapped
  *   late=N      of every N + 1, the first comes last
  *   shuffled=N  the same, and the other N in random order
+ *   jitter=N    each is overtaken by up to N others, so that about half as many wait
  *   falling=N   every N in reverse
  *   zigzag=N    as late=N, but from both ends toward the middle
  *   lossy       one in a hundred is missing

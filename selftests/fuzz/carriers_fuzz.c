@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Any bytes as a packet, under any rule. It must read the same however it is split into pages. */
+#include <assert.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "core/carrier.h"
+#include "lib/frames.h"
+
+/* The input begins with this. The rest is laid over a real packet, to spare the search. */
+struct choices {
+	u8 carrier, key, port, linear, len, bare, ipv6, vlans, options;
+	u8 base, offset, bits, id_offset, id_bytes;
+};
+
+static bool make_rule(const struct choices *choices, struct reseq_rule *rule)
+{
+	struct reseq_options options = {};
+
+	for (u32 i = 0; i <= choices->carrier; i++)
+		if (!reseq_carriers[i].name)
+			return false;
+	reseq_option_set(&options, TCA_RESEQ_CARRIER, choices->carrier);
+	reseq_option_set(&options, TCA_RESEQ_TIMEOUT, 1);
+	reseq_option_set(&options, TCA_RESEQ_BUFFER, 1);
+	reseq_option_set(&options, TCA_RESEQ_KEY, choices->key % 3);
+	if (choices->port) {
+		reseq_option_set(&options, TCA_RESEQ_PORT_MIN, choices->port << 4);
+		reseq_option_set(&options, TCA_RESEQ_PORT_MAX, choices->port << 8);
+	}
+	if (choices->carrier == RESEQ_CARRIER_RAW) {
+		reseq_option_set(&options, TCA_RESEQ_RAW_BASE, choices->base % 3);
+		reseq_option_set(&options, TCA_RESEQ_RAW_OFFSET, choices->offset);
+		reseq_option_set(&options, TCA_RESEQ_RAW_BITS, 2 + choices->bits % 63);
+		reseq_option_set(&options, TCA_RESEQ_RAW_ID_OFFSET, choices->id_offset);
+		reseq_option_set(&options, TCA_RESEQ_RAW_ID_BYTES, 1 + choices->id_bytes % 8);
+	}
+	return !reseq_rule_init(rule, &options);
+}
+
+static bool read_split(const struct choices *choices, const struct reseq_rule *rule,
+		       const u8 *bytes, u32 linear, struct reseq_reading *reading)
+{
+	u8 *whole = memcpy(xcalloc(choices->len ?: 1, 1), bytes, choices->len);
+	u8 *head = memcpy(xcalloc(linear ?: 1, 1), bytes, linear);
+	struct reseq_frame frame;
+	bool recognised;
+
+	/* The module does not zero these either. */
+	memset(&frame, linear, sizeof(frame));
+	memset(reading, linear, sizeof(*reading));
+	reseq_frame_init(&frame, head, linear, choices->len, whole);
+	if (choices->bare)
+		reseq_frame_start_at(&frame, choices->bare, read_be16(bytes + 2 * ETH_ALEN));
+	else
+		reseq_frame_start_ethernet(&frame);
+	recognised = reseq_read(&frame, rule, reading);
+	free(whole);
+	free(head);
+	return recognised;
+}
+
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
+{
+	struct reseq_reading whole, paged;
+	struct choices choices;
+	struct reseq_rule rule;
+	u8 bytes[256] = {};
+	bool recognised;
+
+	if (size < sizeof(choices))
+		return 0;
+	memcpy(&choices, data, sizeof(choices));
+	if (!make_rule(&choices, &rule))
+		return 0;
+	frame_build(&(struct frame_spec){ rule.carrier->name, 1, 1, choices.len,
+					  .vlans = choices.vlans % 3, .ipv6 = choices.ipv6 % 2,
+					  .options = choices.options % 2 },
+		    bytes);
+	for (size_t i = 0; i < min(size - sizeof(choices), sizeof(bytes)); i++)
+		bytes[i] ^= data[sizeof(choices) + i];
+
+	recognised = read_split(&choices, &rule, bytes, choices.len, &whole);
+	assert(recognised ==
+	       read_split(&choices, &rule, bytes, min(choices.linear, choices.len), &paged));
+	assert(!recognised || whole.number == paged.number);
+	assert(!recognised || !memcmp(&whole.key, &paged.key, sizeof(whole.key)));
+	return 0;
+}
