@@ -141,16 +141,17 @@ static void reseq_unbind_tcf(struct Qdisc *sch, unsigned long minor)
 
 /*
  * A dump walks again for each message. Free slots are counted too, so that it can
- * go straight to where it stopped. The lock is not held: reseq_dump_flow() looks again.
+ * go straight to where it stopped. The lock is not held.
  */
 static void walk_flows(struct Qdisc *sch, struct qdisc_walker *walker)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 	struct reseq_table *table = &q->engine.table;
-	u32 touched = data_race(table->touched);
+	u32 touched = data_race(table->touched); /* it only grows */
 	u32 index = clamp_t(int, walker->skip - walker->count, 0, touched);
 
 	for (walker->count += index; index < touched; index++) {
+		/* Only a hint: the flow may come or go before it is read. */
 		if (!data_race(table->flows[index + 1].rule))
 			walker->count++;
 		else if (!tc_qdisc_stats_dump(sch, TC_RESEQ_FIRST_FLOW + index, walker))

@@ -6,13 +6,8 @@
 #include <linux/module.h>
 #include <net/pkt_sched.h>
 
-#if !defined(__CHECKER__) && defined(__has_include)
-#if __has_include(<net/gso.h>)
+#ifdef HAVE_NET_GSO_H
 #include <net/gso.h>
-#endif
-#else
-/* sparse lacks __has_include. */
-static inline struct sk_buff *skb_gso_segment(struct sk_buff *skb, netdev_features_t features);
 #endif
 
 #ifndef __uninitialized

@@ -50,7 +50,7 @@ run 'man pages' bash -c '! groff -man -ww -z "$1" 2>&1 | grep .' - {} < <(only '
 
 if only '^sch_reseq/' >/dev/null; then
 	source=$(selftests/vm/fetch.sh source) || exit
-	run checkpatch "$source/scripts/checkpatch.pl" --no-tree --quiet --terse --show-types \
+	run checkpatch "$source/scripts/checkpatch.pl" --no-tree --quiet --terse --no-summary --show-types \
 		--file {} < <(only '^sch_reseq/.*\.[ch]$')
 	check_module 6.1
 	check_module 6.12

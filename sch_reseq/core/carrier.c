@@ -226,7 +226,7 @@ static bool read_raw(const u8 *header, struct reseq_frame *frame, const struct r
 	if (!field)
 		return false;
 	reading->number =
-		read_number(field, size, raw->little_endian) & U64_MAX >> (64 - raw->bits);
+		read_number(field, size, raw->little_endian) & (U64_MAX >> (64 - raw->bits));
 	field = frame_read(frame, raw->id_offset, raw->id_bytes);
 	if (!field)
 		return false;

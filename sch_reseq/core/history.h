@@ -32,9 +32,10 @@ static inline void history_skip(struct reseq_history *history, u64 number, u64 c
 	if (count > RESEQ_HISTORY)
 		count = RESEQ_HISTORY;
 	while (count) {
-		u64 bits = min(count, 64 - number % 64);
+		u32 first = number % 64, bits = min(count, 64 - (u64)first);
+		u64 mask = bits < 64 ? BIT_ULL(bits) - 1 : U64_MAX;
 
-		*history_word(history, number) &= ~(U64_MAX >> (64 - bits) << number % 64);
+		*history_word(history, number) &= ~(mask << first);
 		number += bits;
 		count -= bits;
 	}

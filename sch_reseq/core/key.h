@@ -32,7 +32,11 @@ union reseq_address {
 	u32 words[4];
 };
 
-#define RESEQ_MAPPED_WORD (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0xffff0000 : 0xffff)
+#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define RESEQ_MAPPED_WORD 0xffff0000
+#else
+#define RESEQ_MAPPED_WORD 0x0000ffff
+#endif
 
 /* Packed, because there is one in each flow. It has no padding. */
 struct reseq_key {

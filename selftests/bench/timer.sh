@@ -25,17 +25,15 @@ echo 0 >$tracing/events/timer/hrtimer_start/enable
 echo "10,000 gaps that fill in time, T = 10 ms: the timer was programmed" \
 	"$(grep -c function=qdisc_watchdog $tracing/trace) times"
 
-# Microseconds. The first run reads tc from the disk, and the clock skips while it waits.
+# Microseconds of CPU time: the clock itself skips while the guest waits for a file.
 time_listing() {
-	local began
+	local TIMEFORMAT='%3U %3S'
 
-	tc -s class show dev near >/dev/null
-	began=${EPOCHREALTIME/./}
-	tc -s class show dev near >/dev/null
-	echo $((${EPOCHREALTIME/./} - began))
+	{ time tc -s class show dev near >/dev/null; } 2>&1 | awk '{ print ($1 + $2) * 1e6 }'
 }
 
 fresh_qdisc "${RULE[@]}" flows 32768
+time_listing >/dev/null
 start_up=$(time_listing)
 for flows in 3277 32768; do
 	flood near rising $flows $flows >/dev/null
