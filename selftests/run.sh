@@ -4,7 +4,8 @@
 # run.sh SUITE...: run suites, as many at once as there are cores, and count the results.
 #
 #   host        unit/ and cli/, which need no module
-#   KERNEL      kernel/, in a guest on the instruction clock (6.1, 6.12, rt or debug)
+#   KERNEL      kernel/, in a guest on the instruction clock (6.1, 6.12 or rt)
+#   debug       the same, and debug/
 #   KERNEL-smp  smp/, in a guest with two CPUs
 #   native      kernel/ and smp/ on this machine, as root; this loads the module
 #
@@ -26,6 +27,7 @@ tests_of() {
 	host) printf '%s\n' selftests/unit/*_test.c selftests/cli/*.sh | sed 's|\(.*\)\.c$|build/\1|' ;;
 	native) printf '%s\n' selftests/kernel/*.sh selftests/smp/*.sh ;;
 	*-smp) printf '%s\n' selftests/smp/*.sh ;;
+	debug) printf '%s\n' selftests/kernel/*.sh selftests/debug/*.sh ;;
 	*) printf '%s\n' selftests/kernel/*.sh ;;
 	esac | grep -E "${invert[@]}" -e "$pattern"
 }
@@ -51,6 +53,7 @@ run_suite() {
 	*) guest=(selftests/vm/run.sh "$suite") ;;
 	esac
 	mapfile -t tests < <(tests_of "$1")
+	((${#guest[@]} && ${#tests[@]})) && tests+=(selftests/vm/afterwards.sh)
 	"${guest[@]}" bash -c "$each" - "${tests[@]}" 2>&1 | stamp >"$2"
 	awk -v suite="$suite" -v expected="${#tests[@]}" -v counts="$2.counts" \
 		-f selftests/lib/summary.awk "$2" >"$2.summary"

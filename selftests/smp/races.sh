@@ -86,25 +86,31 @@ race "taking the link down and up" many ip 'link set near down' 'link set near u
 flood near gap 10 1 >/dev/null
 settled "leaves nothing in the qdisc or its parent"
 
+# holding DEV [NETNS]
 holding() {
-	read_totals near
+	read_totals "$@"
 	((total[held_packets]))
 }
 
 # A new device and tree, which hold packets
 rebuild() {
-	add_veth near far && commands tc "${tree[@]}" "$change timeout 1h" && wait_until holding
+	add_veth near far && commands tc "${tree[@]}" "$change timeout 1h" && wait_until holding near
 }
 
 delete_device() {
 	ip link del near && rebuild
 }
 
-# The far end holds packets too, and takes the near one with it.
+# The namespace holds what the far end receives, and takes the near end with it.
 delete_namespace() {
 	add_netns doomed && ip link set far netns doomed up &&
-		tc -n doomed qdisc add dev far root reseq seq rtp timeout 1h buffer 64000 &&
-		ip netns exec doomed flood far gap 50 2 && ip netns del doomed &&
+		ip -n doomed link add ifb up type ifb &&
+		tc -n doomed -batch - <<-EOF &&
+			qdisc add dev ifb root reseq seq rtp timeout 1h buffer 64000
+			qdisc add dev far ingress
+			filter add dev far ingress matchall action mirred egress redirect dev ifb
+		EOF
+		wait_until holding ifb doomed && ip netns del doomed &&
 		wait_until test ! -e /sys/class/net/near && rebuild
 }
 

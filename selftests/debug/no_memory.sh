@@ -4,7 +4,7 @@
 # shellcheck source=../lib/traffic.sh
 source "$(dirname "$(realpath "$0")")/../lib/traffic.sh"
 
-[[ ${RESEQ_KERNEL:-} == debug ]] || skip_all "needs the debug kernel's fault injection"
+[[ -e /proc/self/fail-nth ]] || skip_all "needs the debug kernel's fault injection"
 mount -t debugfs none /sys/kernel/debug
 for kind in failslab fail_page_alloc; do
 	echo N >/sys/kernel/debug/$kind/ignore-gfp-wait
