@@ -13,8 +13,8 @@ MODULE := auto
 MAN_PAGES := $(wildcard Documentation/man/*.8)
 MODULE_TOOL = DESTDIR="$(DESTDIR)" KDIR="$(KDIR)" VERSION=$(VERSION) MAKE="$(MAKE)" \
 	packaging/module.sh
-# In a recipe: whether the files are those of a system that systemd runs now.
-SYSTEMD_IS_LIVE = test -z "$(DESTDIR)" && test -d /run/systemd/system
+# In a recipe: whether systemd runs the system that the files go to, and we may tell it.
+SYSTEMD_IS_LIVE = test -z "$(DESTDIR)" && test -w /run/systemd/system
 
 .PHONY: install uninstall may-install deb test-install
 
@@ -60,4 +60,4 @@ deb: ## The Debian packages reseq and reseq-dkms, in build/
 
 test-install: ## Install both ways in a private Debian system, and boot that (as root)
 	@scripts/deps.sh guest test-install
-	@selftests/install/run.sh
+	@selftests/install/run.sh || test $$? = 4 # skipped

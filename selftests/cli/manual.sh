@@ -41,6 +41,9 @@ for command in ${commands%% --*}; do
 	done)" ''
 done
 equal "reseq(8) has no flag that --help lacks" "$(absent "$(flags <<<"$page")" "$all_help")" ''
+sed -n '/^# \/etc\/reseq/,/^\.fi/{/^\.fi/d;s/\\e$/\\/;p}' <<<"$page" >"$TMP/example.conf"
+matches "its configuration file is valid" \
+	"$(reseq apply --dev lo --config "$TMP/example.conf" --dry-run 2>&1)" 'seq rtp.*late pass'
 
 equal "a flag's choices" "$(completes apply --overflow '')" 'drop flush'
 equal "the same after =" "$(completes replay --key = n)" none

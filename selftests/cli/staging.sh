@@ -43,6 +43,10 @@ equal "the sources replace an older version's, and spare a checkout" \
 staged uninstall
 equal "so does uninstall" "$(files | xargs)" '/usr/src/reseq-0.0.2/Makefile /usr/src/reseq-0.0.2/dkms.conf'
 
+install -D /dev/stdin "$TMP/bin/dpkg-query" <<<$'#!/bin/sh\necho installed'
+PATH=$TMP/bin:$PATH refuses "the Debian packages' files are left alone" 2 'apt purge reseq' \
+	staged may-install DESTDIR=
+
 matches "debian/changelog is at the program's version" "$(head -n 1 "$TOP/debian/changelog")" \
 	"^reseq \($version\)"
 

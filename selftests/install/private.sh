@@ -6,15 +6,24 @@
 # memory, in the test's own mount namespace, and end with it.
 # shellcheck disable=SC2154 # run.sh sets base, and tap.sh the counts
 
-# new_system NAME RELEASE: make $system, a copy with a user who may sudo, where "uname -r"
-# says RELEASE as it would after a boot
-new_system() {
-	local top=$TMP/systems/$1
+# overlay LOWER NAME: mount it as $system
+overlay() {
+	local top=$TMP/systems/$2
 
 	system=$top/root
 	mkdir -p "$top"/{root,upper,work}
-	mount -t overlay -o "lowerdir=$base,upperdir=$top/upper,workdir=$top/work" overlay \
-		"$system" || return
+	mount -t overlay -o "lowerdir=$1,upperdir=$top/upper,workdir=$top/work" overlay "$system"
+}
+
+make_room() {
+	mkdir "$TMP"/{empty,systems} && mount -t tmpfs tmpfs "$TMP/systems" &&
+		defer "umount --lazy '$TMP/systems'" && overlay "$TMP/empty" trial
+}
+
+# new_system NAME RELEASE: make $system, a copy with a user who may sudo, where "uname -r"
+# says RELEASE as it would after a boot
+new_system() {
+	overlay "$base" "$1" || return
 	cp /etc/resolv.conf /etc/hosts "$system/etc"
 	printf 'Defaults !fqdn\nuser ALL=NOPASSWD: ALL\n' >"$system/etc/sudoers.d/user"
 	echo 'APT::Get::Assume-Yes "true";' >"$system/etc/apt/apt.conf.d/yes"

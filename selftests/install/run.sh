@@ -43,7 +43,7 @@ clone() {
 
 # The releases for which DKMS has installed the module
 built_for() {
-	inside dkms status reseq | awk -F ', ' '/: installed$/ { print $2 }' | sort -V | xargs
+	inside dkms status reseq 2>/dev/null | awk -F ', ' '/: installed$/ { print $2 }' | sort -V | xargs
 }
 
 from_packages() {
@@ -67,15 +67,17 @@ from_packages() {
 	leaves_nothing "packages: purging leaves nothing" "$TMP/before"
 }
 
-# from_source NAME KERNEL RELEASES: install, and see that DKMS has built for those releases
+# from_source dkms|plain KERNEL
 from_source() {
 	must "$1: the libraries" documented 'scripts/deps.sh build'
 	must "$1: make tools" documented 'make -j2 tools'
 	contents >"$TMP/before"
 	must "$1: make install" documented 'sudo make install'
-	equal "$1: DKMS has built the module for '$3'" "$(built_for 2>/dev/null)" "$3"
 	boot "$1, $2" first_use.sh "$2"
-	[[ $1 == plain ]] || boot "$1, systemd" service.sh --smp "$2"
+	if [[ $1 == dkms ]]; then
+		equal "$1: the newer kernel has the module too" "$(built_for)" "$old $new"
+		boot "$1, systemd" service.sh --smp "$2"
+	fi
 	check "$1: the service is enabled" inside systemctl enable reseq@eth0
 	check "$1: make uninstall" documented 'sudo make uninstall'
 	leaves_nothing "$1: uninstalling leaves nothing" "$TMP/before"
@@ -84,7 +86,7 @@ from_source() {
 defer report_counts
 [[ ${RESEQ_UNSHARED:-} ]] || skip_all "needs root, to mount and chroot"
 need git lintian mmdebstrap qemu-system-x86_64
-grep -qw overlay /proc/filesystems || skip_all "this kernel has no overlayfs loaded"
+make_room || skip_all "cannot mount a tmpfs and an overlay"
 
 # The first two commands install. The guests run the rest.
 mapfile -t readme < <(awk '/^## / { here = /^## On a real host/ } here && /^```/ { fences++; next }
@@ -93,9 +95,6 @@ printf '%s\n' "${readme[@]:2}" >"$TMP/readme.sh"
 
 base=$("$TOP/selftests/install/system.sh") || { fail "a Debian system" || tap_done; }
 read -r old new < <(find "$base/usr/lib/modules" -mindepth 1 -maxdepth 1 -printf '%f\n' | sort -V | xargs)
-mkdir "$TMP/systems"
-must "room for the private systems" mount -t tmpfs tmpfs "$TMP/systems"
-defer "umount --lazy '$TMP/systems'"
 must "a system to build on" new_system builder "$old"
 must "git clone" clone
 
@@ -103,10 +102,10 @@ must "git clone" clone
 for way; do
 	case $way in
 	packages) from_packages ;;
-	dkms) from_source dkms 6.12 "$old $new" ;;
+	dkms) from_source dkms 6.12 ;;
 	plain)
 		must "plain: a system without DKMS" inside dpkg --purge dkms
-		from_source plain 6.1 ''
+		from_source plain 6.1
 		;;
 	*) fail "$way is one of packages, dkms and plain" ;;
 	esac
