@@ -1,0 +1,21 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The recipes and the test bench show no command that the kernel tests do not run.
+# shellcheck source=../lib/tap.sh
+source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
+# shellcheck source=../lib/documented.sh
+source "$TOP/selftests/lib/documented.sh"
+
+COMMAND='^ +(reseq|ip|tc) '
+
+equal "each command is in a named block" \
+	"$(printf '%s' "${documented[@]}" | sed 's/^/  /' | grep -E "$COMMAND" | sort)" \
+	"$(grep -hE "$COMMAND" "${DOCUMENTED_PAGES[@]}" | sort)"
+equal "no name is used twice" "$(grep -h '^\.\. test:' "${DOCUMENTED_PAGES[@]}" | sort | uniq -d)" ""
+
+for name in $(printf '%s\n' "${!documented[@]}" | sort); do
+	check "a test runs '$name'" grep -qE "(as_documented|apply_recipe|try)( .*)? $name( |$)" \
+		"$TOP"/selftests/kernel/*.sh "$TOP/selftests/lib/testbench.sh"
+done
+
+tap_done

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * receive_rtp PORT COMMAND...
+ *
+ * Runs the command while an ordinary UDP socket listens on the port. Prints a line of the
+ * RTP packets that the socket got, each as SSRC:NUMBER, and a line with the number of RTCP
+ * packets. Two more such lines are for what reached the devices, before any qdisc; a batch
+ * made by GSO or GRO shows there as its first packet.
+ */
+#include <arpa/inet.h>
+#include <err.h>
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+#include <netinet/ip.h>
+#include <netinet/udp.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "common/types.h"
+
+#define ETH_P_RTAG     0xf1c1
+#define RTAG_LEN       6
+#define RTP_HEADER_LEN 12
+#define RTCP_FIRST     192
+#define RTCP_LAST      223
+/* Longer than the tests' paths and timeouts together */
+#define LINGER_US 200000
+
+/* Nothing is read until the end, so the buffer must hold it all. */
+static int open_socket(int family, int protocol)
+{
+	int fd = socket(family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
+	int size = 1 << 28;
+
+	if (fd < 0 || setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof(size)))
+		err(EXIT_FAILURE, "socket");
+	return fd;
+}
+
+static u16 be16_at(const u8 *bytes)
+{
+	return bytes[0] << 8 | bytes[1];
+}
+
+/* Returns the length of the next UDP payload for the port, or -1 at the end. */
+static int next_on_wire(int tap, u16 port, u8 *payload, size_t size)
+{
+	struct sockaddr_ll from = {};
+	socklen_t from_len = sizeof(from);
+	u8 packet[128];
+	int len;
+
+	while ((len = recvfrom(tap, packet, sizeof(packet), 0, (struct sockaddr *)&from,
+			       &from_len)) >= 0) {
+		bool tagged = from.sll_protocol == htons(ETH_P_RTAG);
+		const u8 *ip = packet + (tagged ? RTAG_LEN : 0);
+		const u8 *udp = ip + sizeof(struct iphdr), *data = udp + sizeof(struct udphdr);
+
+		if (from.sll_pkttype == PACKET_OUTGOING || data + size > packet + len ||
+		    (!tagged && from.sll_protocol != htons(ETH_P_IP)) ||
+		    ip[offsetof(struct iphdr, protocol)] != IPPROTO_UDP ||
+		    be16_at(udp + offsetof(struct udphdr, dest)) != port)
+			continue;
+		memcpy(payload, data, size);
+		return size;
+	}
+	return -1;
+}
+
+static int next_on_socket(int fd, u16 port, u8 *payload, size_t size)
+{
+	return recv(fd, payload, size, 0);
+}
+
+static void print_all(int fd, u16 port, int (*next)(int, u16, u8 *, size_t))
+{
+	u8 header[RTP_HEADER_LEN] = {};
+	unsigned int rtp = 0, rtcp = 0;
+
+	while (next(fd, port, header, sizeof(header)) >= 0) {
+		if (header[1] >= RTCP_FIRST && header[1] <= RTCP_LAST)
+			rtcp++;
+		else
+			printf("%s%u:%u", rtp++ ? " " : "",
+			       (u32)be16_at(header + 8) << 16 | be16_at(header + 10),
+			       be16_at(header + 2));
+	}
+	printf("\n%u\n", rtcp);
+}
+
+static void run(char **command)
+{
+	posix_spawn_file_actions_t actions;
+	int status;
+	pid_t child;
+
+	posix_spawn_file_actions_init(&actions);
+	posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
+	if (posix_spawnp(&child, command[0], &actions, NULL, command, environ) ||
+	    waitpid(child, &status, 0) < 0 || status)
+		errx(EXIT_FAILURE, "%s failed", command[0]);
+	posix_spawn_file_actions_destroy(&actions);
+}
+
+int main(int argc, char **argv)
+{
+	struct sockaddr_in address = { .sin_family = AF_INET };
+	int fd, tap;
+	u16 port;
+
+	if (argc < 3)
+		errx(2, "usage: receive_rtp PORT COMMAND...");
+	port = strtoul(argv[1], NULL, 10);
+	address.sin_port = htons(port);
+	fd = open_socket(AF_INET, 0);
+	tap = open_socket(AF_PACKET, htons(ETH_P_ALL));
+	if (bind(fd, (struct sockaddr *)&address, sizeof(address)))
+		err(EXIT_FAILURE, "port %u", port);
+	run(argv + 2);
+	usleep(LINGER_US);
+	print_all(fd, port, next_on_socket);
+	print_all(tap, port, next_on_wire);
+	return 0;
+}
