@@ -11,6 +11,8 @@
 # shellcheck source=lib/kernel.sh
 source "$(dirname "$(realpath "$0")")/lib/kernel.sh" > >(sed -n 's/^ok .* SKIP/Cannot run:/p')
 set -e
+# iperf3 makes files. In /tmp the guest would wait for the host's disk, and its clock leap.
+export TMPDIR=$TMP
 
 declare -A datagrams out_of_order lost
 

@@ -11,7 +11,7 @@ here=$(dirname "$(realpath "$0")")
 source "$here/../lib/tcp.sh" >/dev/null
 
 TUNNELS=(gre wireguard esp)
-SIZES=(500K 10M)
+SIZES=(500K 4M)
 declare -A row
 
 median() {

@@ -60,6 +60,7 @@ put_in_order() {
 
 # max_rto_is FILE NS
 max_rto_is() {
+	# shellcheck disable=SC2154 # read_totals fills it
 	local seen=${total[max_rto_ns]}
 
 	if times_are_exact; then

@@ -88,6 +88,7 @@ agree() {
 	read -r frames mistimed < <(compare_departures)
 	read_totals near
 	for counter in $2; do
+		# shellcheck disable=SC2154 # read_totals fills it
 		[[ ${total[$counter]} != 0 ]] || unmoved+=" no $counter"
 	done
 	times_are_exact || [[ $frames != same ]] || mistimed=0

@@ -11,6 +11,10 @@ source "${BASH_SOURCE[0]%/*}/kernel.sh"
 # shellcheck source=documented.sh
 source "${BASH_SOURCE[0]%/*}/documented.sh"
 
+# On the instruction clock, time leaps while the guest waits for the host's disk. A program
+# must not wait for it in mid-stream, as iperf3 would for a file in /tmp.
+export TMPDIR=$TMP
+
 need sysctl
 as_documented bench
 
