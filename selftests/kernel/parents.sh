@@ -44,7 +44,7 @@ under() {
 
 # A filled gap, a duplicate, an overflow, a timeout and a late packet
 trace='0:1 1:3 2:3 3:2 4:5 5:6 6:7 7:8 8:-1 500:4'
-child="qdisc add dev near parent 1:1 handle 5: $rule"
+child="qdisc replace dev near parent 1:1 handle 5: $rule"
 under root passes "qdisc add dev near root $rule"
 under prio passes "$root prio" "$child" "${filters[@]}"
 under tbf passes "$root tbf rate 1gbit burst 64k limit 64k" "$child"
@@ -64,7 +64,7 @@ for qdisc in 'pfifo limit 0' "$rule buffer 0 start 1"; do
 	tc -batch - <<-EOF
 		qdisc del dev near root
 		$taprio
-		qdisc add dev near parent 1:1 $qdisc
+		qdisc replace dev near parent 1:1 handle 5: $qdisc
 	EOF
 	play near far '0:2 1:3' unhurried >/dev/null
 	left+=("$(queued near | grep -o 'backlog.*p')")

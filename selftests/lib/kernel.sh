@@ -9,7 +9,7 @@ if [[ ! ${RESEQ_UNSHARED:-} ]] && ((EUID == 0)) && unshare -nm true 2>/dev/null;
 	RESEQ_UNSHARED=yes exec unshare -nm "$0" "$@"
 fi
 
-# shellcheck source=tap.sh
+# shellcheck source=../lib/tap.sh
 source "${BASH_SOURCE[0]%/*}/tap.sh"
 shopt -s extglob
 export TC_LIB_DIR=$TOP/build/tc

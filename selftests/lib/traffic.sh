@@ -3,12 +3,14 @@
 #
 # For kernel tests that play traces through a qdisc on "near", whose other end is "far".
 
-# shellcheck source=kernel.sh
+# shellcheck source=../lib/kernel.sh
 source "${BASH_SOURCE[0]%/*}/kernel.sh"
 
 # shellcheck disable=SC2034 # the tests use it
 RULE=(seq rtp timeout 10ms buffer 64000 start first)
 add_veth near far
+# Held packets would keep the namespace alive until they had left.
+defer 'ip link del near'
 
 # fresh_qdisc OPTION...: a new reseq qdisc as the root of near, with handle 1:
 fresh_qdisc() {

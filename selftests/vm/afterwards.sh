@@ -15,8 +15,9 @@ if [[ $RESEQ_KERNEL == debug ]]; then
 	mount -t debugfs none /sys/kernel/debug
 	# kmemleak passes over young objects, and reports what two scans in a row have missed.
 	sleep 6
-	echo scan >/sys/kernel/debug/kmemleak && echo scan >/sys/kernel/debug/kmemleak
-	equal "no memory has leaked" "$?$(</sys/kernel/debug/kmemleak)" 0
+	leaks=/sys/kernel/debug/kmemleak
+	equal "no memory has leaked" \
+		"$(echo scan >$leaks && echo scan >$leaks && cat $leaks && echo none)" none
 fi
 
 check "the module unloads" rmmod sch_reseq
