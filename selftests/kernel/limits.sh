@@ -52,6 +52,10 @@ fresh_qdisc "${patient[@]}" limit 1
 flood near late=500 1003 1 >/dev/null
 holds_that "a buffer that empties is not held to limit" 1003 'delivered == 1003 && qlen == 0'
 
+fresh_qdisc "${RULE[@]}" timeout 5s
+flood near late=100 102 1 sndbuf=5000 >/dev/null
+holds_that "held packets do not keep their sender from filling the gap" 102 'delivered == 102'
+
 # stall ROOT-OPTIONS OPTIONS: under a parent that takes one packet, and then no more
 stall() {
 	tc -batch - <<-EOF
@@ -69,9 +73,14 @@ parent_counts() {
 	[[ $(tc -s -j qdisc show dev near) =~ $counts ]] && echo "${BASH_REMATCH[*]:1}"
 }
 
+stall '' ''
+play near far '0:1 1:2 2:4 300:-1' unhurried >/dev/null
+holds_that "when nothing can leave, other traffic still queues behind what is due" 4 \
+	'timeouts == 1 && qlen == 3'
+
 stall '' 'limit 100'
 play near far '0:1 1:2 2:4 300:3' unhurried >/dev/null
-holds_that "when nothing can leave, arrivals still apply deadlines" 4 'late == 1 && qlen == 2'
+holds_that "and a packet that is late is known to be" 4 'late == 1 && qlen == 2'
 flood near rising 1000 1 port=6000 >/dev/null
 holds_that "and limit caps the queue" 1004 'qlen == 100 + 1 && limit_drops == 1000 - 99'
 equal "as the parent knows" "$(parent_counts)" "${total[backlog]} ${total[qlen]}"

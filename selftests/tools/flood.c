@@ -6,7 +6,8 @@
  * prints how many it sent and the nanoseconds that each took.
  * ORDER is that of each flow's numbers (lib/orders.h).
  *
- * "warm=N" sends N more beforehand, untimed; "pause=US" sleeps after each batch.
+ * "warm=N" sends N more beforehand, untimed; "pause=US" sleeps after each batch;
+ * "sndbuf=BYTES" makes the socket's buffer that small.
  */
 #include <err.h>
 #include <stdio.h>
@@ -26,6 +27,7 @@ struct flood {
 	struct order order;
 	u64 flows;
 	u32 pause;
+	u32 sndbuf;
 	int fd;
 };
 
@@ -73,10 +75,13 @@ int main(int argc, char **argv)
 		errx(2, "nothing to send");
 	for (int i = 5; i < argc; i++) {
 		if (sscanf(argv[i], "warm=%llu", &warm) != 1 &&
+		    sscanf(argv[i], "sndbuf=%u", &flood.sndbuf) != 1 &&
 		    sscanf(argv[i], "pause=%u", &flood.pause) != 1)
 			frame_spec_word(&flood.spec, argv[i]);
 	}
 	flood.fd = open_packet_socket(argv[1], 0);
+	if (flood.sndbuf)
+		setsockopt(flood.fd, SOL_SOCKET, SO_SNDBUF, &flood.sndbuf, sizeof(flood.sndbuf));
 	messages = build_frames(&flood, warm + packets);
 	send_frames(&flood, messages, warm);
 	began = monotonic_ns();
