@@ -9,6 +9,10 @@ source "${0%/*}/../lib/host.sh"
 FIRST="apply --dev far --dev far2 --seq icmp --src 10.0.0.1 ${SIZES[*]}"
 REMOVE="remove --dev far --dev far2"
 
+# The debug kernel takes many seconds for each step.
+STRIDE=1 WHICH=each
+[[ ${RESEQ_KERNEL:-} != debug ]] || STRIDE=5 WHICH="every fifth"
+
 # start_from [COMMAND]
 start_from() {
 	quickly "$REMOVE"
@@ -35,7 +39,7 @@ at_each_step() {
 	start=$state
 	quickly "$3" --dry-run
 	steps=$(wc -l <<<"$said")
-	for ((step = 1; step <= steps; step++)); do
+	for ((step = STRIDE; step <= steps; step += STRIDE)); do
 		stumbling refuse "$step" "$3"
 		expect_status 1
 		expect_state "after the refusal" "$start"
@@ -44,11 +48,11 @@ at_each_step() {
 	read_state
 	end=$state
 	[[ $end != "$start" ]] || fault+="it changes nothing"
-	equal "$1, refused at each of $steps steps" "$fault" ""
+	equal "$1, refused at $WHICH of $steps steps" "$fault" ""
 
 	fault=''
 	# Killed before its first step, it has done nothing.
-	for ((step = 2; step <= steps; step++)); do
+	for ((step = 2; step <= steps; step += STRIDE)); do
 		start_from "$2"
 		stumbling kill "$step" "$3"
 		expect_status 137
@@ -60,7 +64,7 @@ at_each_step() {
 		quickly "$3"
 		expect_state "after a second run" "$end"
 	done
-	equal "$1, killed at each" "$fault" ""
+	equal "$1, killed at $WHICH" "$fault" ""
 }
 
 at_each_step "apply" "" "$FIRST"
