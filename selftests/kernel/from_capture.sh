@@ -7,9 +7,12 @@ source "$(dirname "$(realpath "$0")")/../lib/testbench.sh"
 source "$TOP/selftests/lib/rtp.sh"
 
 RANGES=(1..40 46..50 41..45 61..80 51..60 81..100)
+# Long enough for a slow kernel to keep within the headroom
+PERIOD_MS=5
 
 send() {
-	listen_during receiver ip netns exec sender send_rtp to=10.0.0.2 "${RANGES[@]}"
+	listen_during receiver ip netns exec sender send_rtp to=10.0.0.2 period=$PERIOD_MS \
+		"${RANGES[@]}"
 }
 
 send
@@ -17,7 +20,7 @@ equal "without reseq, the stream stays out of order" "$socket" "$(numbered 1 "${
 
 arrivals=()
 for packet in $wire; do
-	arrivals+=("${#arrivals[@]}:${packet#*:}")
+	arrivals+=("$((${#arrivals[@]} * PERIOD_MS)):${packet#*:}")
 done
 cd "$TMP" || exit
 make_capture size=254 port=5004 "${arrivals[@]}" >traffic.pcap

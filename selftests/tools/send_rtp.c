@@ -2,10 +2,11 @@
 /*
  * send_rtp [SETTING...] FIRST..LAST...
  *
- * Sends RTP packets with SSRC 1 to port 5004, a millisecond apart, and a copy on each leg.
+ * Sends RTP packets with SSRC 1 to port 5004, and a copy on each leg.
  *
  *	to=ADDRESS	a leg through a UDP socket
  *	rtag=DEV	a leg of frames with an R-TAG, addressed as in lib/frames.h
+ *	period=MS	the pause after each, 1 by default
  *	batch		each range in one UDP_SEGMENT call
  */
 #include <arpa/inet.h>
@@ -27,12 +28,13 @@
 #define RTAG_LEN    6
 #define MAX_BATCH   64
 #define MAX_LEGS    2
-#define PERIOD_US   1000
 
 struct leg {
 	int fd;
 	bool tagged;
 };
+
+static u32 period_ms = 1;
 
 static void build(u8 *frame, u32 number)
 {
@@ -93,7 +95,7 @@ static void send_range(const struct leg *legs, int leg_count, u32 first, u32 las
 			else
 				send_udp(legs[i].fd, number, step);
 		}
-		usleep(PERIOD_US);
+		usleep(period_ms * 1000);
 	}
 }
 
@@ -112,10 +114,12 @@ int main(int argc, char **argv)
 		else if (!strncmp(argv[i], "rtag=", 5) && leg_count < MAX_LEGS)
 			legs[leg_count++] =
 				(struct leg){ open_packet_socket(argv[i] + 5, 0), true };
+		else if (!strncmp(argv[i], "period=", 7))
+			period_ms = strtoul(argv[i] + 7, NULL, 10);
 		else if (leg_count && sscanf(argv[i], "%u..%u", &first, &last) == 2)
 			send_range(legs, leg_count, first, last, batch);
 		else
-			errx(2, "usage: send_rtp to=ADDRESS|rtag=DEV... [batch] FIRST..LAST...");
+			errx(2, "usage: send_rtp SETTING... FIRST..LAST...");
 	}
 	return 0;
 }
