@@ -84,6 +84,6 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	assert(recognised ==
 	       read_split(&choices, &rule, bytes, min(choices.linear, choices.len), &paged));
 	assert(!recognised || whole.number == paged.number);
-	assert(!recognised || !memcmp(&whole.key, &paged.key, sizeof(whole.key)));
+	assert(!recognised || reseq_key_equal(&whole.key, &paged.key));
 	return 0;
 }

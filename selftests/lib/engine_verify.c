@@ -29,6 +29,7 @@ static void verify_held(const struct reseq_flow *flow, struct tally *total)
 	struct tally tally = {};
 	size_t depth = 0;
 
+	assert(flow->rule);
 	assert(flow->starting || reseq_before(flow->next, held_number(previous)));
 	add_packet(&tally, previous);
 	while (packet || depth) {

@@ -20,7 +20,7 @@ static void make_late(struct order *order, u32 held)
 {
 	make_rising(order, held + 1, held + 1);
 	for (u32 i = 0; i <= held; i++)
-		order->block[i] = (i + 1) % (held + 1);
+		order->block[i] = i < held ? i + 1 : 0;
 }
 
 static void shuffle(u32 *values, u32 count)
@@ -41,7 +41,7 @@ static void make_jitter(struct order *order, u32 most)
 
 	make_rising(order, length, length);
 	for (u32 i = 0; i < length; i++)
-		arrivals[i] = (i + random_below(&seed, most + 1)) << 32 | i;
+		arrivals[i] = (i + random_below(&seed, most + 1ULL)) << 32 | i;
 	qsort(arrivals, length, sizeof(*arrivals), compare_u64);
 	for (u32 i = 0; i < length; i++)
 		order->block[i] = (u32)arrivals[i];

@@ -24,13 +24,13 @@ static const struct sample {
 	bool has_id;
 	u32 header_end; /* zero in IP, where the length field shows any cut */
 } samples[] = {
-	{ "rtp", NULL, 16, true, 0 },	 { "iperf3", NULL, 32, false, 0 },
-	{ "icmp", NULL, 16, true, 0 },	 { "gre", NULL, 32, true, 0 },
-	{ "esp", NULL, 32, true, 0 },	 { "esp", "esp-udp", 32, true, 0 },
+	{ "rtp", NULL, 16, true, 0 },	    { "iperf3", NULL, 32, false, 0 },
+	{ "icmp", NULL, 16, true, 0 },	    { "gre", NULL, 32, true, 0 },
+	{ "esp", NULL, 32, true, 0 },	    { "esp", "esp-udp", 32, true, 0 },
 	{ "wireguard", NULL, 64, true, 0 }, { "gtpu", NULL, 16, true, 0 },
-	{ "rtag", NULL, 16, false, 20 }, { "hsr", NULL, 16, false, 20 },
-	{ "prp", NULL, 16, false, 100 }, { "avtp", NULL, 8, true, 26 },
-	{ "pw", NULL, 16, true, 26 },	 { "detnet", NULL, 28, true, 26 },
+	{ "rtag", NULL, 16, false, 20 },    { "hsr", NULL, 16, false, 20 },
+	{ "prp", NULL, 16, false, 100 },    { "avtp", NULL, 8, true, 26 },
+	{ "pw", NULL, 16, true, 26 },	    { "detnet", NULL, 28, true, 26 },
 };
 
 /* A frame with the number 0x0102, changed by writing @hex at @offset. */
