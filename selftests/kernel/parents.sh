@@ -36,7 +36,7 @@ under() {
 		"1 2 3 5 6 7 $2 conserved "
 
 	[[ $1 == root ]] && return
-	tc qdisc change dev near parent 1:1 reseq timeout 1h
+	tc qdisc change dev near parent 1:1 handle 5: reseq timeout 1h
 	play near far '0:B1 1:B3' unhurried >/dev/null
 	holds near 1 && tc qdisc del dev near parent 1:1
 	equal "$1: nor when the qdisc is deleted while it holds a packet" "$?$(queued near)" 0
@@ -56,10 +56,11 @@ under drr waits "$root drr" "$class 1:1 drr" "$class 1:2 drr" "$child" "${filter
 under mqprio passes "$root mqprio $two_queues hw 0" "$child"
 
 # taprio counts a packet before it hears the verdict, so any child's drops stay in its length.
-taprio="$root taprio $two_queues base-time 0 sched-entry S 3 10000000"
-taprio+=' clockid CLOCK_TAI'
+schedule='base-time 0 sched-entry S 3 10000000 clockid CLOCK_TAI'
+taprio="$root taprio $two_queues $schedule"
 trace='0:1 1:3 3:2 4:5 5:6 6:7 8:-1'
-under taprio passes "$taprio" "$child"
+# Adding any child stops its schedule, which must then be given again.
+under taprio passes "$taprio" "$child" "${root/add/change} taprio $schedule"
 for qdisc in 'pfifo limit 0' "$rule buffer 0 start 1"; do
 	tc -batch - <<-EOF
 		qdisc del dev near root

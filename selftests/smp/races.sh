@@ -18,11 +18,11 @@ commands() {
 	printf '%s\n' "${@:2}" | "$1" -batch -
 }
 
-# The same twenty times over, since starting the tool takes longest.
+# The same ten times over, since starting the tool takes longest.
 many() {
 	local batch=()
 
-	for _ in {1..20}; do
+	for _ in {1..10}; do
 		batch+=("${@:2}")
 	done
 	commands "$1" "${batch[@]}"

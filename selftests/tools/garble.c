@@ -23,7 +23,7 @@ static u64 seed, accepted, explained, unexplained, frames;
 
 static u64 pick(u64 limit)
 {
-	return random_below(&seed, limit);
+	return limit ? random_below(&seed, limit) : 0;
 }
 
 static u64 awkward_number(void)
