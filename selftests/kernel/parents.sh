@@ -36,10 +36,10 @@ under() {
 		"1 2 3 5 6 7 $2 conserved "
 
 	[[ $1 == root ]] && return
-	tc qdisc change dev near parent 1:1 handle 5: reseq timeout 1h
+	tc qdisc change dev near handle 5: reseq timeout 1h
 	play near far '0:B1 1:B3' unhurried >/dev/null
-	holds near 1 && tc qdisc del dev near parent 1:1
-	equal "$1: nor when the qdisc is deleted while it holds a packet" "$?$(queued near)" 0
+	holds near 1 && tc qdisc replace dev near parent 1:1 handle 6: pfifo
+	equal "$1: nor when the qdisc is replaced while it holds a packet" "$?$(queued near)" 0
 }
 
 # A filled gap, a duplicate, an overflow, a timeout and a late packet
