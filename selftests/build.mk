@@ -61,6 +61,11 @@ build/selftests/bench/engine: selftests/bench/engine.c build/obj/libtest.a build
 BUILD = $(MAKE) -s --no-print-directory -j$(shell nproc)
 FUZZ_OPTIONS ?= -max_total_time=600
 
+# The debug kernel is over ten times as slow. Its tests run in two guests, without those that
+# are about the command and the manual.
+DEBUG_FIRST := batches|carriers|classes|limits|malformed|no_memory
+DEBUG_LEFT_OUT := apply|capture|example|gstreamer|replay|stats|testbench
+
 .PHONY: demo test test-debug fuzz bench
 
 demo: ## Put iperf3's stream back in order, in a real kernel under QEMU
@@ -77,8 +82,8 @@ test-debug: ## The same with PREEMPT_RT, and with KASAN, lockdep and fault injec
 	@scripts/deps.sh build guest test debug
 	@$(BUILD) selftests
 	@selftests/vm/fetch.sh debug >/dev/null
-	@RESEQ_VM_SECONDS=2400 selftests/run.sh 'debug:/[a-l][^/]*$$' 'debug:!/[a-l][^/]*$$' rt \
-		debug-smp rt-smp
+	@RESEQ_VM_SECONDS=2400 selftests/run.sh 'debug:$(DEBUG_FIRST)' \
+		'debug:!$(DEBUG_FIRST)|$(DEBUG_LEFT_OUT)' debug-smp rt rt-smp
 
 fuzz: ## Fuzz the parsers and the engine, ten minutes each (FUZZ_OPTIONS)
 	@scripts/deps.sh build fuzz

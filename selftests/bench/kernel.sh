@@ -10,7 +10,7 @@ if [[ ! ${RESEQ_CLOCK:-} ]]; then
 	set -eo pipefail
 	"$here/../vm/run.sh" 6.12 "$here/kernel.sh" | tee "$build/cost.txt"
 	sed -nE '/^$/,/^Others/s/^(.*[^ ]) {2,}([0-9]+)( .*)?$/\2 \1/p' "$build/cost.txt" |
-		"$build/selftests/tools/bar_chart" 'What a packet costs' 'instructions above pfifo' \
+		"$build/selftests/tools/bar_chart" 'What a packet costs' 'instructions above pfifo' 4 \
 			>"$build/cost.svg"
 	exit
 fi
@@ -83,18 +83,18 @@ measure_peer netem 'netem limit 10000'
 
 # netem sends as it receives, so its delay sets how many it holds.
 for _ in 1 2; do
-	install bench "netem limit 100000 delay $((8192 * (base + ${peer[netem holding]:-2000})))ns"
+	install bench "netem limit 100000 delay $((8192 * (base + ${peer[netem holding]:-2000}) / 1000))us"
 	peer[netem holding]=$(($(cost bench rising 1) - base))
 done
-row 'netem, 8,192 held' "${peer[netem holding]}"
+row 'netem 8k' "${peer[netem holding]}"
 
 extra=()
-measure 'not recognised' fq 0.15 '' rising 1 udp
+measure 'no rule' fq 0.15 '' rising 1 udp
 measure 'in order' fq 0.5 '' rising 1
-measure '32,768 flows' fq 0.5 '' rising 32768
-measure 'pairs swapped' fq 0.75 '' swapped 1
+measure '32k flows' fq 0.5 '' rising 32768
+measure swapped fq 0.75 '' swapped 1
 measure '64 held' fq 1.0 '' late=64 1
-measure '8,192 held' 'netem holding' 1.25 '' jitter=16750 1
+measure '8k held' 'netem holding' 1.25 '' jitter=16750 1
 echo "Others (in the last, ${total[held_packets]} were held at the end)"
 measure '8,192 gathered at random, then released' 'netem holding' '' '' shuffled=8192 1
 measure '8,192 gathered in reverse' 'netem holding' '' '' falling=8193 1
@@ -113,7 +113,7 @@ rebase ipv6
 measure 'IPv6, 1 flow' fq '' '' rising 1 ipv6
 measure 'IPv6, 32,768 flows' fq '' '' rising 32768 ipv6
 rebase gre
-measure 'not recognised, not UDP' fq '' '' rising 1 gre
+measure 'no rule, not UDP' fq '' '' rising 1 gre
 
 base=$(cost near rising 1)
 tc -batch - <<-EOF

@@ -30,6 +30,8 @@ going_in() {
 
 # try DEV ADDRESS
 try() {
+	# WireGuard's handshake lets new packets overtake those that waited for it.
+	send "$2"
 	send "$2"
 	equal "$1: without reseq, the stream stays out of order" \
 		"$socket" "$(numbered 1 "${RANGES[@]}")"

@@ -66,6 +66,9 @@ write_job() {
 			"${modules##*/}" "$modules" "${modules##*/}"
 		printf 'cd %q\n' "$PWD"
 	fi
+	# A scan stalls whichever test it meets, so afterwards.sh makes the only ones.
+	[[ $RESEQ_KERNEL != debug ]] ||
+		echo 'mount -t debugfs none /sys/kernel/debug; echo scan=off >/sys/kernel/debug/kmemleak'
 	[[ $bare ]] || printf 'insmod %q &&\n' "$RESEQ_MODULE"
 	printf '%q ' "$@"
 	echo '; echo $? >/run/job/status'
