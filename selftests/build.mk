@@ -62,9 +62,9 @@ BUILD = $(MAKE) -s --no-print-directory -j$(shell nproc)
 FUZZ_OPTIONS ?= -max_total_time=600
 
 # The debug kernel is over ten times as slow. Its tests run in two guests, without those that
-# are about the command and the manual.
+# are about the command, the manual or exact times.
 DEBUG_FIRST := batches|carriers|classes|limits|malformed|no_memory
-DEBUG_LEFT_OUT := apply|capture|example|gstreamer|replay|stats|testbench
+DEBUG_LEFT_OUT := apply|capture|example|gstreamer|replay|stats|testbench|worst_case
 
 .PHONY: demo test test-debug fuzz bench
 

@@ -7,6 +7,7 @@ source "$(dirname "$(realpath "$0")")/../lib/traffic.sh"
 # T falls between two arrivals, so that a microsecond decides nothing.
 grid=2000000
 times_are_exact && grid=200000
+[[ ${RESEQ_KERNEL:-} == debug ]] && grid=20000000
 timeout=$((grid * 21 / 2))
 seed=0
 
@@ -32,7 +33,7 @@ compare() {
 		check "$name: a median of at most 3 us late" \
 			test "$late" -le 3000 -a "$timer_late" -le 3000
 	else
-		skip "$name: a median of at most 3 us late" "not on the instruction clock"
+		skip "$name: a median of at most 3 us late" "times are not exact here"
 	fi
 }
 

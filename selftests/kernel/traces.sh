@@ -10,8 +10,12 @@ while IFS='|' read name options arrivals departures totals; do
 	read -r arrivals <<<"$arrivals"
 	read -r departures <<<"$departures"
 	read -r totals <<<"$totals"
-	fresh_qdisc "${RULE[@]}" "$options"
-	expect "${name% }" "$arrivals" "$departures" "$totals"
+	options="${RULE[*]} $options" pace=()
+	if ! times_are_exact; then
+		options=${options//ms/0ms} totals=${totals/max_hold_ns 1/max_hold_ns 10} pace=(slowly)
+	fi
+	fresh_qdisc "$options"
+	expect "${name% }" "$arrivals" "$departures" "$totals" "${pace[@]}"
 done < <(cat "$TOP"/selftests/traces/{faults,rules}.txt)
 
 kernel_done

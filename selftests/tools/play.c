@@ -5,7 +5,8 @@
  * Plays a trace (lib/trace.h) as frames, RTP unless a word says otherwise
  * (lib/frames.h), and prints the departures to the half millisecond below, then
  * "SENT RECEIVED". Other words: "linger=MS" after the last frame, 50 by default;
- * "untagged"; "interlude=COMMAND" (lib/player.h); and "unhurried", for when the schedule does not matter.
+ * "untagged"; "interlude=COMMAND" (lib/player.h); "slowly", at a tenth of the pace;
+ * and "unhurried", for when the schedule does not matter.
  */
 #include <err.h>
 #include <stdio.h>
@@ -21,7 +22,7 @@ int main(int argc, char **argv)
 	struct player player = { .tolerance = GRAIN };
 	struct frame_spec spec = { .carrier = "rtp" };
 	struct trace trace = {};
-	u64 linger_ms = 50;
+	u64 linger_ms = 50, slowness = 1;
 	char *departures;
 	int status;
 
@@ -34,12 +35,17 @@ int main(int argc, char **argv)
 			player.tolerance = 0;
 		else if (!strncmp(argv[i], "interlude=", strlen("interlude=")))
 			player.interlude = strchr(argv[i], '=') + 1;
+		else if (!strcmp(argv[i], "slowly"))
+			slowness = 10;
 		else if (sscanf(argv[i], "linger=%llu", &linger_ms) != 1)
 			frame_spec_word(&spec, argv[i]);
 	}
 	player.send_on = argv[1];
 	player.capture_on = argv[2];
-	player.linger = linger_ms * NSEC_PER_MSEC;
+	player.linger = linger_ms * NSEC_PER_MSEC * slowness;
+	player.tolerance *= slowness;
+	for (size_t i = 0; i < trace.count; i++)
+		trace.packets[i].arrival *= slowness;
 	status = play_trace(&player, &trace, &spec);
 	departures = trace_departures(&trace, GRAIN);
 	printf("%s\n%zu %zu\n", departures, trace.count, trace.departed);
