@@ -3,7 +3,7 @@
 #
 # What reseq apply makes of its flags and files, as a dry run shows it.
 # shellcheck source=../lib/tap.sh
-source "${0%/*}/../lib/tap.sh"
+source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
 need jq
 
 SIZES=(--timeout 5ms --buffer 64kB)

@@ -3,7 +3,7 @@
 #
 # The same packets, however they were saved, give the same result; bad files say why.
 # shellcheck source=selftests/lib/captures.sh
-. "$(dirname "$0")/../lib/captures.sh"
+source "$(dirname "$(realpath "$0")")/../lib/captures.sh"
 
 trace=(0:1 1:3 2:4 5:2 6:6 7:6 8:7)
 wanted=7/1/1/1/4000000/200

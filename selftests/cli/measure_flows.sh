@@ -3,7 +3,7 @@
 #
 # reseq measure: which flows it finds, and what it says of them.
 # shellcheck source=selftests/lib/captures.sh
-. "$(dirname "$0")/../lib/captures.sh"
+source "$(dirname "$(realpath "$0")")/../lib/captures.sh"
 
 # 2 comes 4 ms after 3 and 4, which have 100 bytes each. 5 is lost, and 6 comes twice.
 trace=(0:1 1:3 2:4 5:2 6:6 7:6 8:7)

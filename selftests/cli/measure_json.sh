@@ -3,7 +3,7 @@
 #
 # The JSON fields of measure and replay. Programs rely on them: add, never change.
 # shellcheck source=selftests/lib/captures.sh
-. "$(dirname "$0")/../lib/captures.sh"
+source "$(dirname "$(realpath "$0")")/../lib/captures.sh"
 
 # has_fields NAME PATH:TYPE... <JSON
 has_fields() {

@@ -8,7 +8,7 @@ if [[ ${1-} != inside ]] && unshare -rn true 2>/dev/null; then
 	exec unshare -rn "$0" inside
 fi
 # shellcheck source=selftests/lib/captures.sh
-. "$(dirname "$0")/../lib/captures.sh"
+source "$(dirname "$(realpath "$0")")/../lib/captures.sh"
 [[ ${1-} == inside ]] || skip_all "cannot make a network namespace"
 need ip tc ping
 

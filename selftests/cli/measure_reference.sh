@@ -3,7 +3,7 @@
 #
 # Public captures, against what tshark and the definitions give for them.
 # shellcheck source=selftests/lib/captures.sh
-. "$(dirname "$0")/../lib/captures.sh"
+source "$(dirname "$(realpath "$0")")/../lib/captures.sh"
 
 captures=${RESEQ_REFERENCE-}/captures
 [[ -f $captures/hsr.pcap ]] || skip_all "RESEQ_REFERENCE has no captures"

@@ -3,7 +3,7 @@
 #
 # Network files: stored ones, as people save them, and with mistakes.
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/../lib/tap.sh"
+source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
 need jq iconv
 
 xml=$TOP/selftests/networks/v0.1.xml

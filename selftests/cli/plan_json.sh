@@ -3,7 +3,7 @@
 #
 # The names and types of reseq plan's JSON fields. Programs rely on them: add, never change.
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/../lib/tap.sh"
+source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
 need jq
 
 # has_fields NAME JSON PATH:TYPE...

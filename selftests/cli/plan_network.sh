@@ -3,7 +3,7 @@
 #
 # reseq plan NETWORK: the paper's case studies, peers' bounds, placements and plots.
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/../lib/tap.sh"
+source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
 need jq
 
 car=$TOP/Documentation/examples/automotive

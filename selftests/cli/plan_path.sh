@@ -3,7 +3,7 @@
 #
 # reseq plan for one path. The expected values are worked out from the paper's formulas.
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/../lib/tap.sh"
+source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
 need jq
 
 # gives NAME 'FIELD...' 'VALUE...' OPTION...

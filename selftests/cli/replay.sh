@@ -3,7 +3,7 @@
 #
 # reseq replay: what it writes, to the byte, and what it leaves alone.
 # shellcheck source=selftests/lib/captures.sh
-. "$(dirname "$0")/../lib/captures.sh"
+source "$(dirname "$(realpath "$0")")/../lib/captures.sh"
 
 rule="rtp timeout 10ms buffer 64kB start first"
 

@@ -3,7 +3,7 @@
 #
 # Each kind of reseq apply puts packets in order, and reseq remove leaves nothing.
 # shellcheck source=../lib/host.sh
-source "${0%/*}/../lib/host.sh"
+source "$(dirname "$(realpath "$0")")/../lib/host.sh"
 
 # Long enough that nothing times out, however slow the machine
 SLOW=(--timeout 3600s --buffer 64000 --start first)

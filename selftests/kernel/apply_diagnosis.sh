@@ -3,7 +3,7 @@
 #
 # When apply cannot work, it says why in one line, and leaves nothing.
 # shellcheck source=../lib/host.sh
-source "${0%/*}/../lib/host.sh"
+source "$(dirname "$(realpath "$0")")/../lib/host.sh"
 need setpriv
 
 APPLY=(apply --dev far --seq rtp "${SIZES[@]}")

@@ -4,7 +4,7 @@
 # apply and remove are refused, or killed, at each of their steps in turn. Traffic must
 # flow all the while, a refusal must change nothing, and the next run must clean up.
 # shellcheck source=../lib/host.sh
-source "${0%/*}/../lib/host.sh"
+source "$(dirname "$(realpath "$0")")/../lib/host.sh"
 
 FIRST="apply --dev far --dev far2 --seq icmp --src 10.0.0.1 ${SIZES[*]}"
 REMOVE="remove --dev far --dev far2"

@@ -3,7 +3,7 @@
 #
 # Several rules on a device: which takes a packet, and what others made beside them.
 # shellcheck source=../lib/host.sh
-source "${0%/*}/../lib/host.sh"
+source "$(dirname "$(realpath "$0")")/../lib/host.sh"
 
 add_rule() {
 	quickly apply --dev far "$@" --timeout 3600s --buffer 64000 --start first

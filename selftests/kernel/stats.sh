@@ -4,7 +4,7 @@
 # reseq stats, and the JSON of remove, on real qdiscs. Programs rely on the JSON's
 # fields and the metrics' names: add, never change.
 # shellcheck source=../lib/host.sh
-source "${0%/*}/../lib/host.sh"
+source "$(dirname "$(realpath "$0")")/../lib/host.sh"
 need setpriv jq
 
 squeezed() {

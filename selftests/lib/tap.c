@@ -85,3 +85,9 @@ int tap_done(void)
 		return 1;
 	return skips == tests ? KSFT_SKIP : 0;
 }
+
+/* kselftest's runner preloads stdbuf's library, which ASan would object to. */
+const char *__asan_default_options(void)
+{
+	return "verify_asan_link_order=0";
+}
