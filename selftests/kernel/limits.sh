@@ -56,41 +56,47 @@ fresh_qdisc "${RULE[@]}" timeout 5s
 flood near late=100 102 1 sndbuf=5000 >/dev/null
 holds_that "held packets do not keep their sender from filling the gap" 102 'delivered == 102'
 
-# stall ROOT-OPTIONS OPTIONS: under a parent that takes one packet, and then no more
+# stall ROOT-OPTIONS OPTIONS: under a parent that waits for ever on another class's packet
 stall() {
 	tc -batch - <<-EOF
 		qdisc replace dev near root handle 9: pfifo
-		qdisc replace dev near root handle 1: $1 htb default 1
-		class add dev near parent 1: classid 1:1 htb rate 8bit burst 1 cburst 1 quantum 1514
+		qdisc replace dev near root handle 1: $1 drr
+		class add dev near parent 1: classid 1:1 drr
+		class add dev near parent 1: classid 1:2 drr
 		qdisc add dev near parent 1:1 reseq ${RULE[*]} $2
+		qdisc add dev near parent 1:2 plug limit 2000000
+		filter add dev near parent 1: prio 1 u32 match ip dport 7 0xffff classid 1:2
+		filter add dev near parent 1: prio 2 matchall classid 1:1
 	EOF
+	flood near rising 1 1 udp port=7 >/dev/null
 }
 
-# The parent's backlog and length, as tc gives them
+# parent_counts BYTES: its backlog and length, without that packet
 parent_counts() {
-	local counts='"kind":"htb"[^}]*\},[^}]*"backlog":([0-9]+),"qlen":([0-9]+)'
+	local counts='"kind":"drr"[^}]*\},[^}]*"backlog":([0-9]+),"qlen":([0-9]+)'
 
-	[[ $(tc -s -j qdisc show dev near) =~ $counts ]] && echo "${BASH_REMATCH[*]:1}"
+	[[ $(tc -s -j qdisc show dev near) =~ $counts ]] &&
+		echo $((BASH_REMATCH[1] - $1)) $((BASH_REMATCH[2] - 1))
 }
 
 stall '' ''
 play near far '0:1 1:2 2:4 300:-1' unhurried >/dev/null
 holds_that "when nothing can leave, other traffic still queues behind what is due" 4 \
-	'timeouts == 1 && qlen == 3'
+	'timeouts == 1 && qlen == 4'
 
 stall '' 'limit 100'
 play near far '0:1 1:2 2:4 300:3' unhurried >/dev/null
-holds_that "and a packet that is late is known to be" 4 'late == 1 && qlen == 2'
+holds_that "and a packet that is late is known to be" 4 'late == 1 && qlen == 3'
 flood near rising 1000 1 port=6000 >/dev/null
-holds_that "and limit caps the queue" 1004 'qlen == 100 + 1 && limit_drops == 1000 - 99'
-equal "as the parent knows" "$(parent_counts)" "${total[backlog]} ${total[qlen]}"
+holds_that "and limit caps the queue" 1004 'qlen == 100 + 1 && limit_drops == 1000 - 98'
+equal "as the parent knows" "$(parent_counts 64)" "${total[backlog]} ${total[qlen]}"
 
 stall 'stab overhead 1000000' 'timeout 1h buffer 2047m memory_limit 2047m'
 flood near gap 2500 1 port=6000 >/dev/null
 flood near rising 2500 1 udp >/dev/null
 holds_that "a size table cannot wrap the backlog" 5000 \
 	'backlog == qlen * 1000064 && memory_bytes <= 2047 << 20 && overflows && limit_drops'
-equal "nor the parent's" "$(parent_counts)" "${total[backlog]} ${total[qlen]}"
+equal "nor the parent's" "$(parent_counts 1000064)" "${total[backlog]} ${total[qlen]}"
 
 name="the table takes at most 320 bytes a flow, from its creator's cgroup"
 group=$TMP/cgroup/reseq-selftest
