@@ -63,11 +63,6 @@ wait_until() {
 	return 1
 }
 
-# reseq_qdisc DEV JQ-FILTER: of the reseq qdisc's options and totals, as tc -j shows them
-reseq_qdisc() {
-	tc -s -j qdisc show dev "$1" | jq -rc ".[] | select(.kind == \"reseq\") | $2"
-}
-
 # read_totals DEV [NETNS]: fill ${total[NAME]} from the device's reseq qdiscs, summed, with their
 # qlen and backlog. Unlike jq, which takes a second to start in a guest, this is quick.
 declare -A total

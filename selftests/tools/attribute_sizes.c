@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* attribute_sizes DEV: "NUMBER:BYTES" for each statistic of the qdisc 5: and its flows. */
 #include <err.h>
-#include <linux/gen_stats.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "lib/requests.h"
+#include "netlink/inventory.h"
 
 static void print_nest(const struct nlattr *nest, const char *prefix)
 {
@@ -17,20 +17,18 @@ static void print_nest(const struct nlattr *nest, const char *prefix)
 			printf("%s%d:%d\n", prefix, nla_type(attribute), nla_len(attribute));
 }
 
-static struct nlattr *find_in(const struct nlattr *nest, int type)
+static void print_reply(struct nlmsghdr *message, void *context)
 {
-	return nest ? nla_find(nla_data(nest), nla_len(nest), type) : NULL;
-}
+	struct tc_reply reply;
+	struct nlattr *flow;
 
-static void print_reply(struct nlmsghdr *reply, void *context)
-{
-	struct nlattr *stats =
-		find_in(nlmsg_find_attr(reply, sizeof(struct tcmsg), TCA_STATS2), TCA_STATS_APP);
-
-	if (stats)
-		print_nest(stats, "");
-	if (find_in(stats, TCA_RESEQ_STATS_FLOW))
-		print_nest(find_in(stats, TCA_RESEQ_STATS_FLOW), "2.");
+	tc_reply_parse(message, &reply);
+	if (!reply.stats)
+		return;
+	print_nest(reply.stats, "");
+	flow = nla_find(nla_data(reply.stats), nla_len(reply.stats), TCA_RESEQ_STATS_FLOW);
+	if (flow)
+		print_nest(flow, "2.");
 }
 
 int main(int argc, char **argv)

@@ -20,7 +20,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "common/types.h"
+#include "core/frame.h"
 
 #define ETH_P_RTAG     0xf1c1
 #define RTAG_LEN       6
@@ -41,11 +41,6 @@ static int open_socket(int family, int protocol)
 	return fd;
 }
 
-static u16 be16_at(const u8 *bytes)
-{
-	return bytes[0] << 8 | bytes[1];
-}
-
 /* Returns the length of the next UDP payload for the port, or -1 at the end. */
 static int next_on_wire(int tap, u16 port, u8 *payload, size_t size)
 {
@@ -63,7 +58,7 @@ static int next_on_wire(int tap, u16 port, u8 *payload, size_t size)
 		if (from.sll_pkttype == PACKET_OUTGOING || data + size > packet + len ||
 		    (!tagged && from.sll_protocol != htons(ETH_P_IP)) ||
 		    ip[offsetof(struct iphdr, protocol)] != IPPROTO_UDP ||
-		    be16_at(udp + offsetof(struct udphdr, dest)) != port)
+		    read_be16(udp + offsetof(struct udphdr, dest)) != port)
 			continue;
 		memcpy(payload, data, size);
 		return size;
@@ -85,9 +80,8 @@ static void print_all(int fd, u16 port, int (*next)(int, u16, u8 *, size_t))
 		if (header[1] >= RTCP_FIRST && header[1] <= RTCP_LAST)
 			rtcp++;
 		else
-			printf("%s%u:%u", rtp++ ? " " : "",
-			       (u32)be16_at(header + 8) << 16 | be16_at(header + 10),
-			       be16_at(header + 2));
+			printf("%s%u:%u", rtp++ ? " " : "", read_be32(header + 8),
+			       read_be16(header + 2));
 	}
 	printf("\n%u\n", rtcp);
 }

@@ -6,14 +6,6 @@
 /* For an ifb that the kernel has yet to number */
 #define NEW_INDEX (-1)
 
-static struct device *find_by_name(const struct inventory *inventory, const char *name)
-{
-	for (size_t i = 0; i < inventory->device_count; i++)
-		if (!strcmp(inventory->devices[i].name, name))
-			return &inventory->devices[i];
-	return NULL;
-}
-
 void ingress_add_ifb(struct steps *steps, const struct inventory *inventory,
 		     const struct device *first, struct device *ifb)
 {
@@ -22,7 +14,7 @@ void ingress_add_ifb(struct steps *steps, const struct inventory *inventory,
 	*ifb = (struct device){ .index = NEW_INDEX, .is_ifb = true, .is_own_ifb = true };
 	do
 		snprintf(ifb->name, sizeof(ifb->name), OWN_IFB_PREFIX "%u", number++);
-	while (find_by_name(inventory, ifb->name));
+	while (inventory_named(inventory, ifb->name));
 	steps_add(steps, REQUEST_IFB_ADD, REQUEST_IFB_DELETE, ifb->name, NULL, NULL);
 	steps_add(steps, REQUEST_IFB_NO_IPV6, REQUEST_NONE, ifb->name, NULL, NULL);
 }
@@ -104,7 +96,7 @@ static void delete_idle_hooks(struct steps *steps, const struct inventory *inven
 
 	snprintf(names, sizeof(names), "%s", recorded_hooks(ifb));
 	while ((name = strtok_r(NULL, " ", &rest))) {
-		struct device *device = find_by_name(inventory, name);
+		struct device *device = inventory_named(inventory, name);
 
 		if (device && device->hook.own_target == ifb->index) {
 			in_use = stpcpy(stpcpy(in_use, " "), name);

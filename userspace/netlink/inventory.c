@@ -222,16 +222,22 @@ struct device *inventory_device(const struct inventory *inventory, int index)
 	return NULL;
 }
 
-struct device *inventory_find(const struct inventory *inventory, const char *name,
-			      struct error *error)
+struct device *inventory_named(const struct inventory *inventory, const char *name)
 {
-	struct device *device;
-
 	for (size_t i = 0; i < inventory->device_count; i++)
 		if (!strcmp(inventory->devices[i].name, name))
 			return &inventory->devices[i];
+	return NULL;
+}
+
+struct device *inventory_find(const struct inventory *inventory, const char *name,
+			      struct error *error)
+{
+	struct device *device = inventory_named(inventory, name);
+
 	/* The kernel knows alternative names too. */
-	device = inventory_device(inventory, if_nametoindex(name));
+	if (!device)
+		device = inventory_device(inventory, if_nametoindex(name));
 	if (!device)
 		error_format(error, "there is no device '%s'; 'ip link' lists them", name);
 	return device;

@@ -51,6 +51,7 @@ void inventory_free(struct inventory *inventory);
 
 /* These return NULL if there is none. */
 struct device *inventory_device(const struct inventory *inventory, int index);
+struct device *inventory_named(const struct inventory *inventory, const char *name);
 struct device *inventory_find(const struct inventory *inventory, const char *name,
 			      struct error *error);
 struct device *inventory_own_ifb(const struct inventory *inventory, const struct device *device);
