@@ -14,9 +14,10 @@ source "$TOP/selftests/lib/rtp.sh"
 BATCHES=(11..20 1..10 31..40 21..30 36..45 1..10 51..60)
 ORDERED=$(numbered 1 1..45 51..60)
 TOTALS=(delivered 55 duplicates 15 lost 5 passed 0)
-RULE='seq rtp timeout 20ms buffer 64k'
+RULE='seq rtp timeout 500ms buffer 64k'
 HTB=('htb default 1' 'htb rate 100mbit quantum 1514')
 
+times_are_exact || allow_for_slow_host
 add_netns sender receiver
 ip -n sender -batch - <<-EOF
 	link add eth0 up type veth peer eth0 netns receiver
@@ -82,7 +83,7 @@ gro() {
 	equal "$1: without reseq, packets are joined and stay out of order" \
 		"$(($(count "$wire") < segments / 2)) $socket" "1 $(numbered 1 "${BATCHES[@]}")"
 
-	ifb=$(ip netns exec receiver reseq apply --dev eth0 --seq rtp --timeout 20ms --buffer 64kB)
+	ifb=$(ip netns exec receiver reseq apply --dev eth0 --seq rtp --timeout 500ms --buffer 64kB)
 	[[ $ifb =~ reseq[0-9]+ ]] && ifb=${BASH_REMATCH[0]}
 	send
 	judge "$1" receiver "$ifb"

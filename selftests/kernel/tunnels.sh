@@ -26,6 +26,8 @@ try() {
 }
 
 as_documented spray
+# The debug kernel takes as long over an ESP packet as the two paths differ by.
+[[ ${RESEQ_KERNEL:-} != debug ]] || tc -n network qdisc change dev slow root netem delay 60ms
 try gre gre-reseq 192.168.1.2
 try wireguard wireguard-reseq 192.168.2.2
 if load_ciphers; then

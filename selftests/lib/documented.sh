@@ -23,6 +23,17 @@ read_documented() {
 	done
 }
 
+# The pages' times suit a healthy host. The debug kernel takes a millisecond for each packet,
+# and stalls for ten at times.
+allow_for_slow_host() {
+	local name
+
+	for name in "${!documented[@]}"; do
+		documented[$name]=${documented[$name]//--margin 5ms/--margin 100ms}
+		documented[$name]=${documented[$name]//timeout 20ms/timeout 500ms}
+	done
+}
+
 # as_documented NAME [NETNS]: run the block, with its output in $TMP/documented.out.
 # If a command of it fails, so does the test, and it ends: what follows builds on it.
 as_documented() {

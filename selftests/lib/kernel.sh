@@ -27,7 +27,7 @@ mount -t sysfs sysfs /sys
 # A quiet link: tests count every packet.
 echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
 
-# Only there may a test assert a time. The debug kernel's checks slow it tenfold.
+# Only there may a test assert a time. The debug kernel's checks slow it over tenfold.
 times_are_exact() {
 	[[ ${RESEQ_CLOCK:-} == instruction && ${RESEQ_KERNEL:-} == 6.* ]]
 }

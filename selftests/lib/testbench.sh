@@ -16,6 +16,7 @@ source "${BASH_SOURCE[0]%/*}/documented.sh"
 export TMPDIR=$TMP
 
 need sysctl
+times_are_exact || allow_for_slow_host
 as_documented bench
 
 # inside NETNS COMMAND...
@@ -25,8 +26,6 @@ inside() {
 
 # apply_recipe NAME DEV...: on the receiver, whose DEVs it redirects to an ifb
 apply_recipe() {
-	# A slow or busy host has more jitter of its own than the recipes allow for.
-	times_are_exact || documented[$1]=${documented[$1]/--margin 5ms/--margin 60ms}
 	as_documented "$1" receiver
 	redirected=("${@:2}")
 	[[ $(<"$TMP/documented.out") =~ reseq[0-9]+ ]] && ifb=${BASH_REMATCH[0]}

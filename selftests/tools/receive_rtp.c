@@ -28,7 +28,7 @@
 #define RTCP_FIRST     192
 #define RTCP_LAST      223
 /* Longer than the tests' paths and timeouts together */
-#define LINGER_US 200000
+#define LINGER_SECONDS 1
 
 /* Nothing is read until the end, so the buffer must hold it all. */
 static int open_socket(int family, int protocol)
@@ -115,7 +115,7 @@ int main(int argc, char **argv)
 	if (bind(fd, (struct sockaddr *)&address, sizeof(address)))
 		err(EXIT_FAILURE, "port %u", port);
 	run(argv + 2);
-	usleep(LINGER_US);
+	sleep(LINGER_SECONDS);
 	print_all(fd, port, next_on_socket);
 	print_all(tap, port, next_on_wire);
 	return 0;

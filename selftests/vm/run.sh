@@ -12,14 +12,15 @@
 #   --smp       two CPUs in real time instead, for races
 #   --bare      do not build or load the module
 #   --root DIR  the guest's root instead of /; it needs KERNEL's /lib/modules
-# RESEQ_VM_SECONDS limits the run, and RESEQ_* variables reach the guest.
+# RESEQ_VM_SECONDS limits the run, and RESEQ_VM_SHIFT=N makes an instruction take
+# 2^N ns. RESEQ_* variables reach the guest.
 set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")
 PATH=$PATH:/usr/sbin:/sbin
-cpus=(-smp 1 -icount 'shift=0,sleep=off')
+cpus=(-smp 1 -icount "shift=${RESEQ_VM_SHIFT:-0},sleep=off")
 root=/ bare=''
-export RESEQ_CLOCK=instruction
+export RESEQ_CLOCK=instruction${RESEQ_VM_SHIFT:+-slowed}
 
 while [[ ${1:-} == --* ]]; do
 	case $1 in
