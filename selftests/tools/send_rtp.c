@@ -48,10 +48,9 @@ static void build(u8 *frame, u32 number)
 static int open_udp(const char *text)
 {
 	struct sockaddr_in address = { .sin_family = AF_INET, .sin_port = htons(PORT) };
-	int fd = socket(AF_INET, SOCK_DGRAM, 0), segment = PAYLOAD_LEN;
+	int fd = socket(AF_INET, SOCK_DGRAM, 0);
 
 	if (fd < 0 || !inet_aton(text, &address.sin_addr) ||
-	    setsockopt(fd, SOL_UDP, UDP_SEGMENT, &segment, sizeof(segment)) ||
 	    connect(fd, (struct sockaddr *)&address, sizeof(address)))
 		err(EXIT_FAILURE, "%s", text);
 	return fd;
@@ -60,12 +59,15 @@ static int open_udp(const char *text)
 static void send_udp(int fd, u32 first, u32 count)
 {
 	u8 payloads[MAX_BATCH][PAYLOAD_LEN], frame[FRAME_LEN];
+	/* Linux 6.1 refuses the option on a device that cannot checksum. */
+	int segment = count > 1 ? PAYLOAD_LEN : 0;
 
 	for (u32 i = 0; i < count; i++) {
 		build(frame, first + i);
 		memcpy(payloads[i], frame + HEADERS_LEN, PAYLOAD_LEN);
 	}
-	if (send(fd, payloads, count * PAYLOAD_LEN, 0) < 0)
+	if (setsockopt(fd, SOL_UDP, UDP_SEGMENT, &segment, sizeof(segment)) ||
+	    send(fd, payloads, count * PAYLOAD_LEN, 0) < 0)
 		err(EXIT_FAILURE, "send");
 }
 

@@ -19,6 +19,8 @@ mount -t overlay -o lowerdir=/host,upperdir=/changes/upper,workdir=/changes/work
 mount -t proc proc /new/proc
 mount -t sysfs sysfs /new/sys
 mount -t devtmpfs devtmpfs /new/dev
+mkdir /new/dev/pts
+mount -t devpts devpts /new/dev/pts
 mount -t tmpfs tmpfs /new/run
 ln -s /proc/self/fd /new/dev/fd
 ln -s /proc/self/fd/0 /new/dev/stdin
