@@ -3,7 +3,6 @@
 
 #include "carrier.h"
 
-#define MIN_DEFAULT_WINDOW 3000
 /* A B for lossy paths covers twice the skew, and no frame is below 64 bytes. */
 #define BUFFER_PER_WINDOW 128
 
@@ -76,11 +75,19 @@ static const char *init_match(struct reseq_rule *rule, const struct reseq_option
 	return NULL;
 }
 
+u32 reseq_window_for(const struct reseq_rule *rule, u32 packets)
+{
+	u64 quarter = (rule->max_number - 3) / 4 + 1;
+	u64 window = packets;
+
+	if (window < RESEQ_MIN_DEFAULT_WINDOW)
+		window = RESEQ_MIN_DEFAULT_WINDOW;
+	return min(window, quarter);
+}
+
 static const char *init_numbers(struct reseq_rule *rule, const struct reseq_options *options)
 {
 	u64 largest = U64_MAX >> (64 - (rule->carrier->bits ?: rule->raw.bits));
-	u64 window = rule->buffer / BUFFER_PER_WINDOW;
-	u64 quarter;
 
 	rule->max_number = largest - rule->carrier->skips_zero;
 	if (reseq_option_given(options, TCA_RESEQ_MODULUS))
@@ -95,10 +102,8 @@ static const char *init_numbers(struct reseq_rule *rule, const struct reseq_opti
 	if (rule->start_number > rule->max_number + rule->carrier->skips_zero)
 		return "start is larger than this carrier's numbers";
 
-	quarter = (rule->max_number - 3) / 4 + 1;
-	if (window < MIN_DEFAULT_WINDOW)
-		window = MIN_DEFAULT_WINDOW;
-	rule->window = reseq_option(options, TCA_RESEQ_WINDOW, min(window, quarter));
+	rule->window = reseq_option(options, TCA_RESEQ_WINDOW,
+				    reseq_window_for(rule, rule->buffer / BUFFER_PER_WINDOW));
 	if (rule->window > rule->max_number / 2)
 		return "window must be less than half of this carrier's numbers";
 	return NULL;

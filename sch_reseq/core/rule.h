@@ -5,6 +5,8 @@
 
 #include "options.h"
 
+#define RESEQ_MIN_DEFAULT_WINDOW 3000
+
 struct reseq_carrier;
 
 struct reseq_raw {
@@ -45,6 +47,9 @@ struct reseq_rule {
 
 /* Checks the options together, and fills in the defaults. Returns NULL, or what is wrong. */
 const char *reseq_rule_init(struct reseq_rule *rule, const struct reseq_options *options);
+
+/* The default window, for stragglers up to @packets behind. */
+u32 reseq_window_for(const struct reseq_rule *rule, u32 packets);
 
 /* Adds to the @options that made @rule the defaults that are in force. */
 void reseq_rule_spell_out(const struct reseq_rule *rule, struct reseq_options *options);

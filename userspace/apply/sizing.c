@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "apply/sizing.h"
 
-#define MIN_WINDOW 3000
-#define MIN_FRAME  64
+#define MIN_FRAME 64
 /* The truesize of a tiny packet, from a driver that gives each a page. */
 #define WORST_OVERHEAD 4608
 
 void size_rule(struct reseq_rule *rule, const struct traffic_bounds *bounds,
 	       struct reseq_options *options)
 {
-	u64 quarter = min(min(rule->max_number / 4 + 1, rule->max_number / 2), (u64)U32_MAX);
 	u64 longest_wait = min(bounds->jitter_ns, RESEQ_MAX_IDLE) + rule->timeout;
 
 	/*
@@ -17,7 +15,7 @@ void size_rule(struct reseq_rule *rule, const struct traffic_bounds *bounds,
 	 * With no plan the qdisc's defaults stand, as they do in tc and in a replay.
 	 */
 	if (bounds->packets && !reseq_option_given(options, TCA_RESEQ_WINDOW))
-		rule->window = min(max(2 * bounds->packets, MIN_WINDOW), quarter);
+		rule->window = reseq_window_for(rule, min(2 * bounds->packets, (u64)U32_MAX));
 	if (!reseq_option_given(options, TCA_RESEQ_IDLE))
 		rule->idle = min(max(rule->idle, 2 * longest_wait), RESEQ_MAX_IDLE);
 	/* The lossless B does not cover the wait at a flow's start. */
@@ -29,7 +27,8 @@ void size_rule(struct reseq_rule *rule, const struct traffic_bounds *bounds,
 static u64 most_packets(const struct reseq_options *options)
 {
 	u64 by_size = reseq_option(options, TCA_RESEQ_BUFFER, 0) / MIN_FRAME + 1;
-	u64 by_numbers = 2 * max(reseq_option(options, TCA_RESEQ_WINDOW, 0), MIN_WINDOW);
+	u64 by_numbers =
+		2 * max(reseq_option(options, TCA_RESEQ_WINDOW, 0), RESEQ_MIN_DEFAULT_WINDOW);
 
 	return min(min(by_size, by_numbers), reseq_option(options, TCA_RESEQ_PACKETS, U32_MAX));
 }
