@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#include "capture/digest.h"
 #include "common/memory.h"
 
 #define FIRST_BITS 6
@@ -12,11 +13,11 @@
 static struct flow_name **link_to(struct names *names, const struct flow_name *name)
 {
 	const struct reseq_key *key = &name->key;
-	u64 hash = reseq_mix(reseq_mix((uintptr_t)name->probe, key->id), key->ports);
+	u64 hash = digest_add(digest_add((uintptr_t)name->probe, key->id), key->ports);
 	struct flow_name **link;
 
 	for (size_t i = 0; i < ARRAY_SIZE(key->addresses); i++)
-		hash = reseq_mix(hash, key->addresses[i]);
+		hash = digest_add(hash, key->addresses[i]);
 	link = &names->buckets[hash >> (64 - names->bits)];
 	while (*link && ((*link)->probe != name->probe || !reseq_key_equal(&(*link)->key, key)))
 		link = &(*link)->next;

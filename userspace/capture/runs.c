@@ -3,6 +3,7 @@
 
 #include <stdint.h>
 
+#include "capture/digest.h"
 #include "core/held.h"
 
 static u64 tree_bytes(const struct run *tree)
@@ -19,7 +20,7 @@ static struct run *summed(struct run *run)
 /* Random enough, and it takes no room. */
 static u64 priority(const struct run *run)
 {
-	return reseq_mix(reseq_mix(0, (uintptr_t)run), 0);
+	return digest_add(digest_add(0, (uintptr_t)run), 0);
 }
 
 static struct run *join(struct run *low, struct run *high)

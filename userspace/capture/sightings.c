@@ -6,6 +6,7 @@
  */
 #include "capture/sightings.h"
 
+#include "capture/digest.h"
 #include "common/memory.h"
 
 #define SLOT_BITS 18
@@ -35,13 +36,13 @@ struct sightings *sightings_new(void)
 static u64 digest_bytes(u64 digest, const u8 *bytes, u32 size)
 {
 	for (u32 at = 0; at < size; at += sizeof(u64))
-		digest = reseq_mix(digest, read_number(bytes + at, min(size - at, 8), true));
+		digest = digest_add(digest, read_number(bytes + at, min(size - at, 8), true));
 	return digest;
 }
 
 static u64 digest_sender(const struct reseq_frame *frame)
 {
-	return digest_bytes(reseq_mix(1, frame->type), frame->data + ETH_ALEN,
+	return digest_bytes(digest_add(1, frame->type), frame->data + ETH_ALEN,
 			    frame->has_macs ? ETH_ALEN : 0);
 }
 
@@ -49,7 +50,7 @@ static u64 digest_sender(const struct reseq_frame *frame)
 static u64 digest_packet(const struct reseq_frame *frame)
 {
 	u32 start = min(frame->offset, frame->linear), size = frame->linear - start;
-	u64 digest = reseq_mix(digest_sender(frame), frame_left(frame));
+	u64 digest = digest_add(digest_sender(frame), frame_left(frame));
 
 	digest = digest_bytes(digest, frame->data + start, min(size, HEAD_BYTES));
 	if (size > HEAD_BYTES && frame->linear == frame->end)

@@ -45,10 +45,4 @@ static inline bool reseq_copy(const void *owner, u32 offset, void *to, u32 size)
 	return owner;
 }
 
-static inline u64 reseq_mix(u64 state, u64 word)
-{
-	state = (state ^ word) * 0x9e3779b97f4a7c15;
-	return state ^ state >> 29;
-}
-
 #endif
