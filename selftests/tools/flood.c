@@ -6,14 +6,13 @@
  * prints how many it sent and the nanoseconds that each took.
  * ORDER is that of each flow's numbers (lib/orders.h).
  *
- * "warm=N" sends N more beforehand, untimed; "pause=US" sleeps after each batch;
- * "sndbuf=BYTES" makes the socket's buffer that small.
+ * "warm=N" sends N more beforehand, untimed; "sndbuf=BYTES" makes the socket's buffer
+ * that small.
  */
 #include <err.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
 #include "common/memory.h"
 #include "lib/orders.h"
@@ -26,7 +25,6 @@ struct flood {
 	struct frame_spec spec;
 	struct order order;
 	u64 flows;
-	u32 pause;
 	u32 sndbuf;
 	int fd;
 };
@@ -56,8 +54,6 @@ static void send_frames(const struct flood *flood, struct mmsghdr *messages, u64
 
 		/* A frame that the qdisc drops ends the call, and is not counted by it. */
 		done += sent == batch ? sent : max(sent, 0) + 1;
-		if (flood->pause && sent == batch)
-			usleep(flood->pause);
 	}
 }
 
@@ -75,8 +71,7 @@ int main(int argc, char **argv)
 		errx(2, "nothing to send");
 	for (int i = 5; i < argc; i++) {
 		if (sscanf(argv[i], "warm=%llu", &warm) != 1 &&
-		    sscanf(argv[i], "sndbuf=%u", &flood.sndbuf) != 1 &&
-		    sscanf(argv[i], "pause=%u", &flood.pause) != 1)
+		    sscanf(argv[i], "sndbuf=%u", &flood.sndbuf) != 1)
 			frame_spec_word(&flood.spec, argv[i]);
 	}
 	flood.fd = open_packet_socket(argv[1], 0);
