@@ -108,6 +108,7 @@ done
 quickly "$FIRST"
 ip link del "$IFB"
 refuses "stats notices a deleted ifb" 1 "is lost: run 'reseq remove" reseq stats --dev far
+refuses "and warns of it among all devices" 0 "the ifb of far was deleted" reseq stats
 quickly "$FIRST"
 check "apply mends it" traffic_flows
 ip link set "$IFB" down

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "common/cli.h"
 #include "common/memory.h"
 #include "stats/figures.h"
 
@@ -74,18 +75,27 @@ static int add_qdisc(struct netlink *netlink, const struct inventory *inventory,
 	return 0;
 }
 
+static int check_redirect(const struct device *device, struct error *error)
+{
+	if (!device->hook.has_own_redirect || device->hook.own_target)
+		return 0;
+	return error_set(
+		error,
+		"the ifb of %s was deleted, and all that it receives is lost: run 'reseq remove --dev %s'",
+		device->name, device->name);
+}
+
 static int add_qdiscs(struct netlink *netlink, const struct inventory *inventory, const char *name,
 		      struct sample *sample, struct error *error)
 {
 	const struct device *wanted = name ? inventory_find(inventory, name, error) : NULL;
 
-	if (name && !wanted)
+	if (name && (!wanted || check_redirect(wanted, error)))
 		return -1;
-	if (wanted && wanted->hook.has_own_redirect && !wanted->hook.own_target)
-		return error_set(
-			error,
-			"the ifb of %s was deleted, and all that it receives is lost: run 'reseq remove --dev %s'",
-			name, name);
+	/* One broken device must not hide the others' counters. */
+	for (size_t i = 0; !name && i < inventory->device_count; i++)
+		if (check_redirect(&inventory->devices[i], error))
+			cli_warn("%s", error->text);
 	for (size_t i = 0; i < inventory->qdisc_count; i++) {
 		const struct qdisc *qdisc = &inventory->qdiscs[i];
 		const struct device *device = inventory_device(inventory, qdisc->device);
