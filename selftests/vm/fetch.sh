@@ -27,7 +27,8 @@ dependencies() {
 unpack() {
 	local deb
 
-	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@"
+	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@" ||
+		die "cannot download $*; if the package lists are old, run 'apt-get update'"
 	for deb in *.deb; do
 		dpkg-deb -x "$deb" .
 		rm "$deb"
