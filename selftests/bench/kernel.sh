@@ -58,6 +58,17 @@ measure_peer() {
 	row "$1" "${peer[$1]}"
 }
 
+# measure_deep_peer NAME OPTIONS: a netem whose options have TIME for that of 8,192 packets
+measure_deep_peer() {
+	local time
+
+	for _ in 1 2; do
+		time=$((8192 * (base + ${peer[$1]:-2000}) / 1000))us
+		install bench "netem limit 100000 ${2//TIME/$time}"
+		peer[$1]=$(($(cost bench rising 1) - base))
+	done
+}
+
 # measure NAME PEER TARGET OPTIONS ORDER FLOWS [WORD...]
 measure() {
 	install bench "$RESEQ $4" "${extra[@]}"
@@ -81,11 +92,7 @@ measure_peer fq fq
 measure_peer fq_codel fq_codel
 measure_peer netem 'netem limit 10000'
 
-# netem sends as it receives, so its delay sets how many it holds.
-for _ in 1 2; do
-	install bench "netem limit 100000 delay $((8192 * (base + ${peer[netem holding]:-2000}) / 1000))us"
-	peer[netem holding]=$(($(cost bench rising 1) - base))
-done
+measure_deep_peer 'netem holding' 'delay TIME'
 row 'netem 8k' "${peer[netem holding]}"
 
 extra=()
@@ -96,9 +103,11 @@ measure swapped fq 0.75 '' swapped 1
 measure '64 held' fq 1.0 '' late=64 1
 measure '8k held' 'netem holding' 1.25 '' jitter=16750 1
 echo "Others (in the last, ${total[held_packets]} were held at the end)"
-measure '8,192 gathered at random, then released' 'netem holding' '' '' shuffled=8192 1
-measure '8,192 gathered in reverse' 'netem holding' '' '' falling=8193 1
-measure '8,192 gathered from both ends' 'netem holding' '' '' zigzag=8192 1
+measure_deep_peer 'netem gathering' 'slot TIME TIME'
+row 'netem, 8,192 gathered in order, then released' "${peer[netem gathering]}"
+measure '8,192 gathered at random, then released' 'netem gathering' 1.25 '' shuffled=8192 1
+measure '8,192 gathered in reverse' 'netem gathering' '' '' falling=8193 1
+measure '8,192 gathered from both ends' 'netem gathering' '' '' zigzag=8192 1
 measure 'jumps of 30,000' fq '' 'timeout 0' jumps 1
 measure '1% loss, T = 100 us' fq '' 'timeout 100us' lossy 1
 measure 'a new flow on every packet' fq '' 'flows 1024 idle 1ms' rising 1000000
