@@ -26,6 +26,8 @@ equal "a plan gives T and B" "$(shown "$sizes" --seq rtp "${FLOW[@]}" --jitter 5
 	'[5000000,15000,3000,1000000000,"drop"]'
 equal "a long path widens window and idle" "$(shown "$sizes" --seq iperf3 "${FLOW[@]}" --jitter 3s)" \
 	'[3000000000,7503000,10004,12000000000,"drop"]'
+equal "the window is at most a quarter of the numbers" \
+	"$(shown '.rules[].window' --seq rtp --modulus 101 "${FLOW[@]}" --jitter 5ms)" 25
 equal "--lossless flushes" "$(shown '.rules[].overflow' --seq rtp "${FLOW[@]}" --jitter 5ms --lossless)" \
 	flush
 equal "flags override the plan" "$(shown "$sizes | .[2:]" --seq rtp "${FLOW[@]}" --jitter 5ms \
