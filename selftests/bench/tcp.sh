@@ -5,10 +5,8 @@
 # alone, sprayed over both, and sprayed with the recipe's reseq. Medians of three transfers.
 here=$(dirname "$(realpath "$0")")
 [[ ${RESEQ_CLOCK:-} ]] || exec "$here/../vm/run.sh" "${1:-6.12}" "$here/tcp.sh"
-# The library would do this itself, but with the output still thrown away.
-[[ ${RESEQ_UNSHARED:-} ]] || RESEQ_UNSHARED=yes exec unshare -nm "$0"
 # shellcheck source=../lib/tcp.sh
-source "$here/../lib/tcp.sh" >/dev/null
+source "$here/../lib/tcp.sh"
 
 TUNNELS=(gre wireguard esp)
 SIZES=(500K 4M)

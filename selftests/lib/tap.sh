@@ -110,4 +110,5 @@ tap_done() {
 }
 
 trap run_deferred EXIT
-[[ $0 == */bench/* ]] || echo "TAP version 13"
+# The benchmarks use these helpers too, and print tables.
+[[ ${0%/*} == */selftests/bench ]] || echo "TAP version 13"
