@@ -74,6 +74,7 @@ mistake "$xml" "an external entity" \
 
 mistake "$json" "broken JSON" '4s/true,/true/' ':4: bad JSON'
 mistake "$json" "a key twice" 's/"deadline": 200/&, &/' ':[0-9]+: .*duplicate'
+mistake "$json" "a zero in a name" 's/"video"/"a\\u0000"/' ':[0-9]+: a string holds .u0000$'
 mistake "$json" "an unknown server" 's/\["a", "s-z"/["a", "q"/' \
 	": flows\[0\] 'video': multicast\[0\]: path: there is no server 'q'"
 mistake "$json" "lists of two lengths" 's/\[1, 2\]/[1]/' ': flows.*arrival_curve: .*one length'

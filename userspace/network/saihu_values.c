@@ -46,9 +46,14 @@ json_t *saihu_load(const struct text *text, const char *path, struct error *erro
 		return NULL;
 	root = json_loadb(text->bytes, text->length,
 			  JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &cause);
-	if (!root)
+	if (root)
+		return root;
+	/* Jansson's own words for this name one of its flags. */
+	if (json_error_code(&cause) == json_error_null_character)
+		error_format(error, "%s:%d: a string holds \\u0000", path, cause.line);
+	else
 		error_format(error, "%s:%d: bad JSON: %s", path, cause.line, cause.text);
-	return root;
+	return NULL;
 }
 
 /* The innermost scope that has @key, or NULL. */
