@@ -12,11 +12,11 @@ LIBRARY_LIBS = $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lm
 
 SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -D_GNU_SOURCE \
 	-D_FILE_OFFSET_BITS=64 -DRESEQ_VERSION='"$(VERSION)"' \
-	-iquote userspace -iquote userspace/host -iquote sch_reseq -Isch_reseq/uapi $(LIBRARY_CFLAGS)
+	-iquote userspace -iquote userspace/common -iquote sch_reseq -Isch_reseq/uapi $(LIBRARY_CFLAGS)
 COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 
 # All but main(): the command, the plugin and the tests each link what they need of it.
-LIB_SOURCES := $(wildcard sch_reseq/core/*.c userspace/cmd_*.c userspace/*/*.c)
+LIB_SOURCES := $(wildcard sch_reseq/core/*.c userspace/*/*.c)
 PLUGIN_SOURCES := $(wildcard tc-plugin/*.c)
 
 .PHONY: all tools module deps lint lint-flags format clean help

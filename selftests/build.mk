@@ -3,7 +3,7 @@
 
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 FUZZ_CC ?= clang
-TEST_LIB_SOURCES := $(wildcard selftests/lib/*.c)
+TEST_LIB_SOURCES := selftests/unit/tap.c $(wildcard $(patsubst %,selftests/%/*.c,judges rigs traffic))
 UNIT_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/unit/*_test.c))
 TEST_TOOLS := $(patsubst %.c,build/%,$(wildcard selftests/tools/*.c))
 FUZZERS := $(patsubst %.c,build/%,$(wildcard selftests/fuzz/*_fuzz.c))

@@ -2,8 +2,8 @@
 /* tc's side of the reseq qdisc: read its options, and show them and its statistics. */
 #include <stdlib.h>
 
-#include "qdisc/attributes.h"
-#include "qdisc/words.h"
+#include "options/attributes.h"
+#include "options/words.h"
 #include "tc_api.h"
 
 #define LINE_WIDTH 78

@@ -15,9 +15,9 @@
 #undef unlikely
 
 #include "common/memory.h"
-#include "lib/engine_rig.h"
-#include "lib/orders.h"
-#include "lib/statistics.h"
+#include "rigs/engine_rig.h"
+#include "rigs/statistics.h"
+#include "traffic/orders.h"
 
 #define POOL	2048 /* packets; a power of two, and more than are ever held */
 #define PACKETS (1 << 18)

@@ -4,9 +4,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "capture/replay.h"
-#include "capture/report.h"
-#include "qdisc/words.h"
+#include "measure/report.h"
+#include "options/words.h"
+#include "replay/replay.h"
 
 static const char *const given_words[] = {
 	"",

@@ -5,7 +5,7 @@
 
 #include "common/memory.h"
 #include "core/carrier.h"
-#include "lib/frames.h"
+#include "traffic/frames.h"
 
 /* The input begins with this. The rest is laid over a real packet, to spare the search. */
 struct choices {

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "lib/engine_rig.h"
-#include "lib/theorem1.h"
+#include "judges/theorem1.h"
+#include "rigs/engine_rig.h"
 
 #define MAX_PACKETS 300
 #define FLOWS	    4

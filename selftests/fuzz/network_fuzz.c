@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "calculus/placement.h"
-#include "network/reader.h"
+#include "topology/reader.h"
 
 static void check_bounds(const struct analysis *analysis)
 {

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "lib/requests.h"
 #include "netlink/inventory.h"
+#include "rigs/requests.h"
 
 static void print_nest(const struct nlattr *nest, const char *prefix)
 {

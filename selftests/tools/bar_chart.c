@@ -6,7 +6,7 @@
 #include <err.h>
 #include <stdlib.h>
 
-#include "plot/chart.h"
+#include "text/chart.h"
 
 int main(int argc, char **argv)
 {

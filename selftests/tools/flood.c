@@ -2,9 +2,9 @@
 /*
  * flood DEV ORDER PACKETS FLOWS [WORD...]
  *
- * Sends numbered frames (lib/frames.h) as fast as it can, to each flow in turn, and
+ * Sends numbered frames (traffic/frames.h) as fast as it can, to each flow in turn, and
  * prints how many it sent and the nanoseconds that each took.
- * ORDER is that of each flow's numbers (lib/orders.h).
+ * ORDER is that of each flow's numbers (traffic/orders.h).
  *
  * "warm=N" sends N more beforehand, untimed; "sndbuf=BYTES" makes the socket's buffer
  * that small.
@@ -15,9 +15,9 @@
 #include <sys/socket.h>
 
 #include "common/memory.h"
-#include "lib/orders.h"
-#include "lib/player.h"
-#include "lib/statistics.h"
+#include "rigs/player.h"
+#include "rigs/statistics.h"
+#include "traffic/orders.h"
 
 #define BATCH 256
 

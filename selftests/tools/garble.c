@@ -12,9 +12,9 @@
 #include <stdlib.h>
 #include <sys/socket.h>
 
-#include "lib/player.h"
-#include "lib/random.h"
-#include "lib/requests.h"
+#include "rigs/player.h"
+#include "rigs/requests.h"
+#include "traffic/random.h"
 
 #define FRAMES_PER_ROUND 12
 #define PAGED_LEN	 4200

@@ -12,8 +12,8 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "lib/player.h"
-#include "lib/statistics.h"
+#include "rigs/player.h"
+#include "rigs/statistics.h"
 
 #define SAMPLES 1000
 #define SPACING 200000

@@ -16,8 +16,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/capture_maker.h"
-#include "lib/random.h"
+#include "traffic/capture_maker.h"
+#include "traffic/random.h"
 
 static struct capture_maker maker;
 static u32 flows = 1, slow = 100, loss = 1;

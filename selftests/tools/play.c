@@ -2,10 +2,10 @@
 /*
  * play SEND-DEV CAPTURE-DEV TRACE [WORD...]
  *
- * Plays a trace (lib/trace.h) as frames, RTP unless a word says otherwise
- * (lib/frames.h), and prints the departures to the half millisecond below, then
+ * Plays a trace (traffic/trace.h) as frames, RTP unless a word says otherwise
+ * (traffic/frames.h), and prints the departures to the half millisecond below, then
  * "SENT RECEIVED". Other words: "linger=MS" after the last frame, 50 by default;
- * "untagged"; "interlude=COMMAND" (lib/player.h); "slowly", at a tenth of the pace;
+ * "untagged"; "interlude=COMMAND" (rigs/player.h); "slowly", at a tenth of the pace;
  * and "unhurried", for when the schedule does not matter.
  */
 #include <err.h>
@@ -13,7 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/player.h"
+#include "rigs/player.h"
 
 #define GRAIN (NSEC_PER_MSEC / 2)
 

@@ -14,8 +14,8 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "lib/capture_maker.h"
-#include "lib/player.h"
+#include "rigs/player.h"
+#include "traffic/capture_maker.h"
 
 #define LONGEST_SILENCE (NSEC_PER_SEC / 2)
 

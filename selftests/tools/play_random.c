@@ -12,9 +12,9 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "lib/player.h"
-#include "lib/statistics.h"
-#include "lib/theorem1.h"
+#include "judges/theorem1.h"
+#include "rigs/player.h"
+#include "rigs/statistics.h"
 
 static bool is_an_arrival(const struct trace *trace, u64 time)
 {

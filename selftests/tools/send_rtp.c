@@ -5,7 +5,7 @@
  * Sends RTP packets with SSRC 1 to port 5004, and a copy on each leg.
  *
  *	to=ADDRESS	a leg through a UDP socket
- *	rtag=DEV	a leg of frames with an R-TAG, addressed as in lib/frames.h
+ *	rtag=DEV	a leg of frames with an R-TAG, addressed as in traffic/frames.h
  *	period=MS	the pause after each, 1 by default
  *	batch		each range in one UDP_SEGMENT call
  */
@@ -19,7 +19,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "lib/player.h"
+#include "rigs/player.h"
 
 #define PORT	    5004
 #define FRAME_LEN   254

@@ -14,8 +14,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "lib/player.h"
-#include "lib/requests.h"
+#include "rigs/player.h"
+#include "rigs/requests.h"
 
 #define RULE	 "seq rtp timeout 1h buffer 64000"
 #define SEGMENTS 3

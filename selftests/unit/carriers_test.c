@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "lib/engine_rig.h"
-#include "lib/frames.h"
-#include "lib/tap.h"
+#include "rigs/engine_rig.h"
+#include "traffic/frames.h"
+#include "unit/tap.h"
 
 #define NUMBER 0x8796a5b4c3d2e1f7
 #define STREAM 0x1234

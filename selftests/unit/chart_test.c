@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "lib/tap.h"
-#include "plot/chart.h"
+#include "text/chart.h"
+#include "unit/tap.h"
 
 struct picture {
 	bool valid;

@@ -2,8 +2,8 @@
 /* What programs rely on: each attribute's number and type. Add to these lists; never change them. */
 #include <linux/rtnetlink.h>
 
-#include "lib/tap.h"
-#include "qdisc/attributes.h"
+#include "options/attributes.h"
+#include "unit/tap.h"
 
 struct pin {
 	const char *name;

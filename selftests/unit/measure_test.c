@@ -7,13 +7,13 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "capture/replay.h"
-#include "capture/survey.h"
 #include "common/memory.h"
-#include "lib/capture_maker.h"
-#include "lib/random.h"
-#include "lib/tap.h"
-#include "qdisc/words.h"
+#include "measure/measurement.h"
+#include "options/words.h"
+#include "replay/replay.h"
+#include "traffic/capture_maker.h"
+#include "traffic/random.h"
+#include "unit/tap.h"
 
 #define TRACES	    60
 #define MAX_FLOWS   3

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "calculus/placement.h"
-#include "lib/network_simulation.h"
-#include "lib/random.h"
-#include "lib/random_network.h"
-#include "lib/tap.h"
+#include "judges/network_simulation.h"
+#include "traffic/random.h"
+#include "traffic/random_network.h"
+#include "unit/tap.h"
 
 struct tally {
 	u64 networks, packets, buffers;

@@ -4,8 +4,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "lib/tap.h"
-#include "network/node_rules.h"
+#include "topology/node_rules.h"
+#include "unit/tap.h"
 
 /* Case study 1, with more of the flow's attributes in place of the %s. */
 #define NETWORK                                                                                 \

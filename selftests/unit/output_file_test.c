@@ -10,7 +10,7 @@
 
 #include "common/memory.h"
 #include "common/output_file.h"
-#include "lib/tap.h"
+#include "unit/tap.h"
 
 static struct error error;
 

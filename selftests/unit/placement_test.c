@@ -3,8 +3,8 @@
 #include <stdint.h>
 
 #include "calculus/placement.h"
-#include "lib/random_network.h"
-#include "lib/tap.h"
+#include "traffic/random_network.h"
+#include "unit/tap.h"
 
 #define NO_BOUND       U64_MAX
 #define MAX_FREE_STOPS 8

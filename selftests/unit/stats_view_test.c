@@ -3,10 +3,10 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "lib/tap.h"
-#include "qdisc/words.h"
+#include "options/words.h"
 #include "stats/hints.h"
 #include "stats/views.h"
+#include "unit/tap.h"
 
 #define SET(stats, name, value) reseq_stat_set(stats, TCA_RESEQ_STATS_##name, value)
 #define FLOWS			30

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The flow table's size, and its hash at its best and at its worst. */
-#include "lib/engine_rig.h"
-#include "lib/random.h"
-#include "lib/tap.h"
+#include "rigs/engine_rig.h"
+#include "traffic/random.h"
+#include "unit/tap.h"
 
 #define RULE "seq rtp timeout 1ms buffer 1000 flows 32768"
 

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "lib/engine_rig.h"
-#include "lib/random.h"
-#include "lib/tap.h"
-#include "lib/theorem1.h"
+#include "judges/theorem1.h"
+#include "rigs/engine_rig.h"
+#include "traffic/random.h"
+#include "unit/tap.h"
 
 #define GRID 1000
 

@@ -6,9 +6,9 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "lib/engine_rig.h"
-#include "lib/tap.h"
-#include "qdisc/labels.h"
+#include "options/labels.h"
+#include "rigs/engine_rig.h"
+#include "unit/tap.h"
 
 enum {
 	NAME,

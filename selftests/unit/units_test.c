@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "common/units.h"
-#include "lib/random.h"
-#include "lib/tap.h"
+#include "text/units.h"
+#include "traffic/random.h"
+#include "unit/tap.h"
 
 #define TIME DIMENSION_TIME
 #define SIZE DIMENSION_SIZE

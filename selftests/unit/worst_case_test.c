@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "calculus/path.h"
-#include "lib/planned_buffer.h"
-#include "lib/random.h"
-#include "lib/tap.h"
+#include "rigs/planned_buffer.h"
+#include "traffic/random.h"
+#include "unit/tap.h"
 
 #define MAX_PACKETS 1024
 #define ROUNDS	    600

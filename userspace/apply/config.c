@@ -5,10 +5,10 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "apply/lines.h"
-#include "apply/resolve.h"
+#include "apply/rule_sources.h"
 #include "common/memory.h"
-#include "network/text.h"
+#include "text/encoding.h"
+#include "text/lines.h"
 
 #define MAX_CONFIG_SIZE (4 << 20)
 

@@ -7,7 +7,7 @@
 #ifndef RESEQ_APPLY_CONFIG_H
 #define RESEQ_APPLY_CONFIG_H
 
-#include "apply/wish.h"
+#include "apply/desired_state.h"
 
 /* Adds to @wish. A failure names the line. Files that it names are found beside @path. */
 int config_read(const char *path, struct wish *wish, struct error *error);

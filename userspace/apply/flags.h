@@ -3,10 +3,10 @@
 #ifndef RESEQ_APPLY_FLAGS_H
 #define RESEQ_APPLY_FLAGS_H
 
-#include "apply/wish.h"
-#include "network/options.h"
+#include "apply/desired_state.h"
+#include "options/flags.h"
 #include "plan/path_options.h"
-#include "qdisc/flags.h"
+#include "topology/flags.h"
 
 enum apply_flag {
 	FLAG_DEV = 0x100,

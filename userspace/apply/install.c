@@ -2,9 +2,9 @@
 /* The steps of reseq apply. */
 #include <assert.h>
 
-#include "apply/change.h"
 #include "apply/ingress.h"
 #include "apply/sizing.h"
+#include "apply/transaction.h"
 #include "common/cli.h"
 #include "common/memory.h"
 

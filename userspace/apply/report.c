@@ -6,8 +6,8 @@
 #include "apply/diagnosis.h"
 #include "common/cli.h"
 #include "netlink/marks.h"
-#include "qdisc/words.h"
-#include "stats/paragraph.h"
+#include "options/words.h"
+#include "text/paragraph.h"
 
 void report_commands(const struct change *change)
 {

@@ -3,7 +3,7 @@
 #ifndef RESEQ_APPLY_SIZING_H
 #define RESEQ_APPLY_SIZING_H
 
-#include "apply/wish.h"
+#include "apply/desired_state.h"
 #include "core/rule.h"
 
 /* Sets window, idle and overflow in @rule and in the @options that made it, unless given. */

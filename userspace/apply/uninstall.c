@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The steps of reseq remove. */
-#include "apply/change.h"
 #include "apply/ingress.h"
+#include "apply/transaction.h"
 
 struct removal {
 	struct change *change;

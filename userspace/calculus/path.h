@@ -3,7 +3,7 @@
 #ifndef RESEQ_CALCULUS_PATH_H
 #define RESEQ_CALCULUS_PATH_H
 
-#include "common/units.h"
+#include "text/units.h"
 
 enum arrival_kind {
 	ARRIVAL_NONE,

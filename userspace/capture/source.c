@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "capture/source.h"
 
-#include "common/units.h"
+#include "text/units.h"
 
 #define PROGRESS_PACKETS 16384
 

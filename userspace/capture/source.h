@@ -6,9 +6,9 @@
 #include <pcap/pcap.h>
 #include <zlib.h>
 
-#include "capture/link.h"
-#include "capture/progress.h"
-#include "capture/warnings.h"
+#include "capture/link_layer.h"
+#include "text/progress.h"
+#include "text/warnings.h"
 
 /* Must stay where it is while it is open. */
 struct source {

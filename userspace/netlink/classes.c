@@ -7,7 +7,7 @@
 #include "common/memory.h"
 #include "core/carrier.h"
 #include "netlink/flower.h"
-#include "qdisc/words.h"
+#include "options/words.h"
 
 void rule_list_add(struct rule_list *list, const struct placed_rule *rule)
 {

@@ -3,9 +3,9 @@
 #ifndef RESEQ_NETLINK_CLASSES_H
 #define RESEQ_NETLINK_CLASSES_H
 
-#include "common/units.h"
 #include "netlink/inventory.h"
 #include "netlink/selector.h"
+#include "text/units.h"
 
 struct placed_rule {
 	u16 minor;		  /* of its class; zero for the qdisc's own rule */

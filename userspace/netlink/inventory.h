@@ -6,7 +6,7 @@
 #include <net/if.h>
 
 #include "netlink/socket.h"
-#include "qdisc/attributes.h"
+#include "options/attributes.h"
 
 #define ALIAS_SIZE 256
 

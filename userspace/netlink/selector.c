@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "core/carrier.h"
-#include "common/units.h"
+#include "text/units.h"
 
 #define MAX_VLAN 4094
 

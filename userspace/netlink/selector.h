@@ -4,9 +4,9 @@
 #define RESEQ_NETLINK_SELECTOR_H
 
 #include "common/error.h"
-#include "common/json.h"
 #include "core/key.h"
 #include "core/options.h"
+#include "text/json.h"
 
 /* Bits past the prefix are zero. */
 struct address_prefix {

@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-#include "common/units.h"
-#include "plan/table.h"
+#include "text/table.h"
+#include "text/units.h"
 
 bool network_needs_order(const struct network *network)
 {

@@ -3,9 +3,9 @@
 #ifndef RESEQ_NETWORK_REPORT_H
 #define RESEQ_NETWORK_REPORT_H
 
-#include "common/json.h"
-#include "network/options.h"
-#include "plot/chart.h"
+#include "text/chart.h"
+#include "text/json.h"
+#include "topology/flags.h"
 
 /* One placement, under both conditions. */
 struct comparison {

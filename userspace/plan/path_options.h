@@ -19,7 +19,7 @@
 #include <getopt.h>
 
 #include "calculus/path.h"
-#include "common/json.h"
+#include "text/json.h"
 
 enum path_option {
 	PATH_OPTION_RATE = 0x200,

@@ -3,8 +3,8 @@
 #ifndef RESEQ_STATS_FIGURES_H
 #define RESEQ_STATS_FIGURES_H
 
-#include "common/units.h"
 #include "core/stats.h"
+#include "text/units.h"
 
 /* Zero if the kernel did not send it. */
 #define FIGURE(stats, name) ((stats)->value[TCA_RESEQ_STATS_##name])

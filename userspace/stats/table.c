@@ -7,8 +7,8 @@
 #include "core/carrier.h"
 #include "stats/figures.h"
 #include "stats/hints.h"
-#include "stats/paragraph.h"
 #include "stats/views.h"
+#include "text/paragraph.h"
 
 #define MARGIN		5
 #define UNMATCHED_SHOWN 3

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "rigs/engine_rig.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "options/words.h"
+
+/* Verifying takes time in proportion to what is held, so long traces get it less often. */
+#define VERIFICATIONS 200
+
+void rule_from_words(struct reseq_rule *rule, struct reseq_options *options, const char *words)
+{
+	const char *complaint;
+	struct error error;
+
+	*options = (struct reseq_options){};
+	complaint = options_parse_text(options, words, &error) ? error.text :
+								 reseq_rule_init(rule, options);
+	if (complaint) {
+		printf("Bail out! %s: %s\n", words, complaint);
+		exit(EXIT_FAILURE);
+	}
+}
+
+void rig_init(struct engine_rig *rig, const char *words)
+{
+	struct reseq_options options;
+	u32 flows;
+
+	rule_from_words(&rig->rule, &options, words);
+	flows = reseq_option(&options, TCA_RESEQ_FLOWS, 32);
+	rig->memory = xcalloc(1, reseq_engine_size(flows));
+	rig->stalled = false;
+	reseq_engine_init(&rig->engine, rig->memory, flows);
+	rig->engine.ready.limit = reseq_option(&options, TCA_RESEQ_LIMIT, RESEQ_DEFAULT_LIMIT);
+	rig->engine.memory_limit = reseq_option(&options, TCA_RESEQ_MEMORY_LIMIT, RESEQ_MAX_BYTES);
+}
+
+static void drain(struct engine_rig *rig, struct trace *trace, struct reseq_host_packet *packets,
+		  u64 now)
+{
+	struct reseq_packet *packet;
+
+	while (!rig->stalled && (packet = reseq_dequeue(&rig->engine)))
+		trace_depart(trace, &trace->packets[(struct reseq_host_packet *)packet - packets],
+			     now);
+}
+
+static void run_timers(struct engine_rig *rig, struct trace *trace,
+		       struct reseq_host_packet *packets, u64 until)
+{
+	while (reseq_deadline(&rig->engine) < until) {
+		u64 deadline = reseq_deadline(&rig->engine);
+
+		reseq_expire(&rig->engine, deadline + 1);
+		drain(rig, trace, packets, deadline);
+	}
+}
+
+void rig_play(struct engine_rig *rig, struct trace *trace)
+{
+	struct reseq_host_packet *packets = xcalloc(trace->count, sizeof(*packets));
+	u64 now = 0;
+
+	for (size_t i = 0; i < trace->count; i++) {
+		const struct trace_packet *arrival = &trace->packets[i];
+		struct reseq_reading reading = { reseq_wrap(&rig->rule, arrival->number),
+						 { .id = arrival->flow } };
+
+		now = arrival->arrival;
+		/* A stalled device never calls dequeue, so only arrivals apply deadlines. */
+		if (!rig->stalled || arrival->flow == TRACE_OTHER)
+			run_timers(rig, trace, packets, now);
+		packets[i].len = arrival->len ?: TRACE_LEN;
+		if (arrival->flow == TRACE_OTHER)
+			reseq_pass(&rig->engine, &packets[i].packet);
+		else
+			reseq_arrive(&rig->engine, &rig->rule, &reading, &packets[i].packet,
+				     packets[i].len, now);
+		if (i % (trace->count / VERIFICATIONS + 1) == 0)
+			engine_verify(&rig->engine, i + 1);
+		drain(rig, trace, packets, now);
+	}
+	rig->stalled = false;
+	drain(rig, trace, packets, now);
+	run_timers(rig, trace, packets, RESEQ_NEVER);
+	engine_verify(&rig->engine, trace->count);
+	free(packets);
+}
+
+void rig_free(struct engine_rig *rig)
+{
+	free(rig->memory);
+}

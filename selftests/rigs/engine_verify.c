@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The engine's invariants, checked by counting everything again. */
+#undef NDEBUG
+#include <assert.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "core/held.h"
+#include "rigs/engine_rig.h"
+
+struct tally {
+	u64 packets;
+	u64 bytes;
+	u64 cost;
+};
+
+static void add_packet(struct tally *tally, struct reseq_packet *packet)
+{
+	tally->packets++;
+	tally->bytes += reseq_len(packet);
+	tally->cost += reseq_note(packet)->cost;
+}
+
+/* The tree can be as deep as it is large, which rules out recursion. */
+static void verify_held(const struct reseq_flow *flow, struct tally *total)
+{
+	struct reseq_packet **stack = xcalloc(flow->held_packets, sizeof(*stack));
+	struct reseq_packet *previous = flow->held, *packet = previous->right;
+	struct tally tally = {};
+	size_t depth = 0;
+
+	assert(flow->rule);
+	assert(flow->starting || reseq_before(flow->next, held_number(previous)));
+	add_packet(&tally, previous);
+	while (packet || depth) {
+		for (; packet; packet = packet->left)
+			stack[depth++] = packet;
+		packet = stack[--depth];
+		assert(reseq_before(held_number(previous), held_number(packet)));
+		assert(reseq_note(previous)->since <= reseq_note(packet)->since);
+		add_packet(&tally, packet);
+		previous = packet;
+		packet = packet->right;
+	}
+	free(stack);
+	assert(flow->held->left == previous);
+	assert(tally.packets == flow->held_packets && tally.bytes == flow->held_bytes);
+	assert(flow->held_bytes <= flow->peak_bytes);
+	assert(flow->deadline == reseq_note(flow->held)->since + flow->rule->timeout);
+	total->packets += tally.packets;
+	total->bytes += tally.bytes;
+	total->cost += tally.cost;
+}
+
+static void verify_timers(const struct reseq_timers *timers)
+{
+	for (u32 place = 1; place <= timers->count; place++) {
+		const struct reseq_flow *flow = &timers->flows[timers->heap[place]];
+
+		assert(flow->timer == place && flow->held);
+		assert(place == 1 ||
+		       timers->flows[timers->heap[place / 2]].deadline <= flow->deadline);
+	}
+	assert(timers->earliest ==
+	       (timers->count ? reseq_timer_first(timers)->deadline : RESEQ_NEVER));
+}
+
+static void verify_table(const struct reseq_table *table, u32 in_use)
+{
+	u32 in_ring = 0, in_buckets = 0;
+
+	for (u16 slot = table->flows->newer; slot; slot = table->flows[slot].newer) {
+		assert(table->flows[table->flows[slot].older].newer == slot);
+		in_ring++;
+	}
+	for (u32 bucket = 0; bucket < table->bucket_count; bucket++)
+		for (u16 slot = table->buckets[bucket]; slot; slot = table->flows[slot].chain)
+			in_buckets++;
+	assert(in_use == table->count && in_use == in_ring && in_use == in_buckets);
+	assert(table->touched <= table->size);
+}
+
+void engine_verify(struct reseq_engine *engine, u64 arrived)
+{
+	const struct reseq_totals *totals = &engine->totals;
+	const struct reseq_counters *counters = &totals->counters;
+	struct tally held = {}, ready = {};
+	u32 in_use = 0, released = 0;
+
+	for (u32 slot = 1; slot <= engine->table.touched; slot++) {
+		const struct reseq_flow *flow = &engine->table.flows[slot];
+
+		in_use += !!flow->rule;
+		assert(!flow->held == !flow->timer);
+		if (flow->held)
+			verify_held(flow, &held);
+		else if (flow->rule)
+			assert(!flow->held_packets && !flow->held_bytes && !flow->starting);
+	}
+	for (struct reseq_packet *packet = engine->ready.head; packet; packet = packet->right) {
+		add_packet(&ready, packet);
+		released += !!reseq_note(packet)->cost;
+	}
+	verify_timers(&engine->timers);
+	verify_table(&engine->table, in_use);
+
+	assert(held.packets == totals->held_packets && held.bytes == totals->held_bytes);
+	assert(ready.packets == engine->ready.length && released == engine->ready.released);
+	assert(held.cost + ready.cost == engine->memory && engine->memory <= engine->memory_limit);
+	assert(arrived == counters->delivered + totals->passed + totals->held_packets +
+				  counters->late + counters->duplicates + counters->overflows +
+				  totals->limit_drops + totals->other_drops);
+}

@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/* reseq apply: put the qdisc and its rules on a device. */
+#include <stdlib.h>
+
+#include "apply/config.h"
+#include "apply/report.h"
+#include "apply/rule_sources.h"
+#include "commands.h"
+#include "common/cli.h"
+
+enum {
+	FLAG_CONFIG = FLAG_OF_COMMAND,
+	FLAG_DRY_RUN,
+	FLAG_JSON,
+};
+
+struct arguments {
+	struct wish wish;
+	struct description description;
+	const char *config;
+	bool dry_run, json, help;
+};
+
+static void print_help(void)
+{
+	printf("Usage: reseq apply --dev DEV... --seq CARRIER [OPTION...] FLOW PATH\n"
+	       "       reseq apply --dev DEV... --seq CARRIER [OPTION...] --timeout T --buffer B\n"
+	       "       reseq apply --dev DEV... [OPTION...] --capture FILE [--headroom PERCENT]\n"
+	       "       reseq apply --dev DEV... [OPTION...] NETWORK --node NAME\n"
+	       "       reseq apply [--dev DEV...] --config FILE\n"
+	       "Put a device's packets back in order. A rule for the same traffic is updated;\n"
+	       "one for other traffic is added.\n\n"
+	       "Where:\n"
+	       "  --dev DEV                   repeat it for paths that end on several devices\n"
+	       "  --ingress, --egress         what it receives (default), or what it sends\n"
+	       "  --replace                   delete another's qdisc or filter if in the way\n"
+	       "Which traffic (default: all that has the carrier's numbers):\n"
+	       "  --port P[-Q]                UDP port, at either end\n"
+	       "  --src ADDR, --dst ADDR      IP address, IP prefix or MAC address\n"
+	       "  --vlan ID\n"
+	       "The rule, as in tc-reseq(8):\n"
+	       "  --seq CARRIER               where the sequence number is; one of\n"
+	       "      %s\n"
+	       "  --timeout T, --buffer B     the longest wait, and the bytes held for a flow\n"
+	       "  --key auto|id|none  --start wait|first|NUMBER  --late drop|pass\n"
+	       "  --overflow drop|flush  --packets N  --window N  --idle TIME  --modulus N\n"
+	       "  --untag  --flows N  --limit PACKETS  --memory-limit BYTES\n\n"
+	       "%s\n"
+	       "T and B from a file:\n"
+	       "  --capture FILE              as measured in a capture, plus the headroom\n"
+	       "  --headroom PERCENT          default %d%%\n"
+	       "  NETWORK --node NAME         a rule for each flow with a buffer at that node\n"
+	       "%s"
+	       "  --config FILE               the device's rules: these flags, a rule a line\n\n"
+	       "  --dry-run                   print the ip and tc commands, and change nothing\n"
+	       "  --json\n\n"
+	       "Examples:\n"
+	       "  reseq apply --dev eth0 --seq rtp --port 5004 \\\n"
+	       "      --rate 10Mbit --burst 3kB --size 1500 --jitter 5ms\n"
+	       "  reseq apply --dev eth0 --dev eth1 --seq rtag --timeout 2ms --buffer 64kB\n",
+	       carrier_names().text, path_options_help, DEFAULT_HEADROOM, network_options_help);
+}
+
+static int read_arguments(int argc, char **argv, struct arguments *arguments)
+{
+	static const struct option table[] = {
+		APPLY_FLAGS,
+		{ "config", required_argument, NULL, FLAG_CONFIG },
+		{ "dry-run", no_argument, NULL, FLAG_DRY_RUN },
+		{ "json", no_argument, NULL, FLAG_JSON },
+		{ "help", no_argument, NULL, 'h' },
+		{},
+	};
+	struct description *description = &arguments->description;
+	struct error error;
+	int flag;
+
+	while (!arguments->help && (flag = cli_next_option(argc, argv, table)) != -1) {
+		if (flag == '?')
+			return EXIT_USAGE;
+		if (flag == 'h')
+			arguments->help = true;
+		else if (flag == FLAG_CONFIG && arguments->config)
+			return cli_usage_error("--config is given twice");
+		else if (flag == FLAG_CONFIG)
+			arguments->config = optarg;
+		else if (flag == FLAG_DRY_RUN)
+			arguments->dry_run = true;
+		else if (flag == FLAG_JSON)
+			arguments->json = true;
+		else if (apply_flag_take(&arguments->wish, description, flag, optarg, &error))
+			return cli_usage_error("%s", error.text);
+	}
+	description->network_file = argv[optind];
+	if (!arguments->help && optind + 1 < argc)
+		return cli_usage_error("unexpected '%s'", argv[optind + 1]);
+	return EXIT_SUCCESS;
+}
+
+static int gather_rules(struct arguments *arguments)
+{
+	struct description *description = &arguments->description;
+	struct wish *wish = &arguments->wish;
+	struct error error;
+
+	if (arguments->config && (description->is_begun || description->network_file))
+		return cli_usage_error("with --config, the rules belong in the file");
+	if (arguments->config && config_read(arguments->config, wish, &error))
+		return cli_fail("%s", error.text);
+	if (!wish->device_count)
+		return cli_usage_error("name a device with --dev");
+	if (wish->direction == DIRECTION_EGRESS && wish->device_count > 1)
+		return cli_usage_error(
+			"devices cannot share an egress qdisc: apply to each in turn");
+	if (arguments->config)
+		return EXIT_SUCCESS;
+	if (description_check(description, &error))
+		return cli_usage_error("%s", error.text);
+	if (!description_resolve(description, NULL, wish, &error))
+		return EXIT_SUCCESS;
+	if (description->capture || description->network_file)
+		return cli_fail("%s", error.text);
+	return cli_usage_error("%s", error.text);
+}
+
+static void report(const struct arguments *arguments, const struct change *change)
+{
+	const struct description *description = &arguments->description;
+
+	if (arguments->json) {
+		json_t *root = report_apply_json(change, &arguments->wish);
+		json_t *plan = description->has_plan ? json_object() : json_null();
+
+		if (description->has_plan)
+			path_plan_add_json(&description->path, &description->plan, plan);
+		json_object_set_new(root, "plan", plan);
+		json_print(root);
+	} else if (arguments->dry_run) {
+		report_commands(change);
+	} else {
+		if (description->has_plan) {
+			path_plan_print(&description->path, &description->plan);
+			putchar('\n');
+		}
+		report_apply(change, &arguments->wish);
+	}
+}
+
+static int apply(const struct arguments *arguments)
+{
+	int status = EXIT_SUCCESS;
+	struct change change;
+	struct error error;
+
+	if (change_open(&change, arguments->dry_run, &error) ||
+	    change_apply(&change, &arguments->wish, &error) || change_commit(&change, &error))
+		status = cli_fail("%s", error.text);
+	else
+		report(arguments, &change);
+	change_close(&change);
+	return status;
+}
+
+int cmd_apply(int argc, char **argv)
+{
+	struct arguments arguments = {};
+	int status = read_arguments(argc, argv, &arguments);
+
+	if (arguments.help)
+		print_help();
+	else if (status == EXIT_SUCCESS)
+		status = gather_rules(&arguments) ?: apply(&arguments);
+	path_options_free(&arguments.description.path);
+	wish_free(&arguments.wish);
+	return status;
+}

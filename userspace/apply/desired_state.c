@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "apply/desired_state.h"
+
+#include <stdlib.h>
+
+#include "apply/sizing.h"
+#include "common/memory.h"
+#include "core/carrier.h"
+#include "options/words.h"
+
+int wish_add_device(struct wish *wish, const char *name, struct error *error)
+{
+	for (size_t i = 0; i < wish->device_count; i++)
+		if (!strcmp(wish->devices[i], name))
+			return 0;
+	if (!*name)
+		return error_set(error, "--dev needs a device's name");
+	if (wish->device_count == MAX_DEVICES)
+		return error_set(error, "at most %d devices can be named", MAX_DEVICES);
+	wish->devices[wish->device_count++] = xstrdup(name);
+	return 0;
+}
+
+int wish_set_direction(struct wish *wish, enum direction direction, struct error *error)
+{
+	if (wish->direction && wish->direction != direction)
+		return error_set(error, "give --ingress or --egress, not both");
+	wish->direction = direction;
+	return 0;
+}
+
+static int complete_rule(struct placed_rule *rule, const struct traffic_bounds *bounds,
+			 struct error *error)
+{
+	bool port_given = reseq_option_given(&rule->options, TCA_RESEQ_PORT_MIN);
+	struct reseq_rule checked;
+	const char *complaint;
+
+	if (reseq_option(&rule->options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE) ==
+	    RESEQ_CARRIER_NONE)
+		return error_set(error,
+				 "say where the sequence number is: add --seq, with one of %s",
+				 carrier_names().text);
+	if (rule->options.given & RESEQ_QDISC_OPTIONS)
+		return error_set(
+			error,
+			"flows, limit and memory_limit are the device's, and cannot follow seq");
+	complaint = reseq_rule_init(&checked, &rule->options);
+	if (complaint)
+		return error_set(error, "%s", complaint);
+	size_rule(&checked, bounds, &rule->options);
+	reseq_rule_spell_out(&checked, &rule->options);
+	/* A carrier's usual port selects as a given one does. */
+	if (port_given || selector_of_options(&rule->options).has_port)
+		selector_take_ports(&rule->selector, &rule->options);
+	return 0;
+}
+
+int wish_add_rule(struct wish *wish, const struct selector *selector,
+		  const struct reseq_options *options, const struct traffic_bounds *bounds,
+		  const char *origin, struct error *error)
+{
+	struct placed_rule rule = { .selector = *selector, .options = *options };
+	const struct placed_rule *twin;
+	size_t count = wish->rules.count;
+
+	if (complete_rule(&rule, bounds, error))
+		return -1;
+	twin = rule_list_find(&wish->rules, &rule.selector);
+	if (twin)
+		return error_set(
+			error,
+			"there is already a rule for %s (%s); tell them apart by port, src, dst or vlan",
+			selector_format(&rule.selector).text,
+			wish->origins[twin - wish->rules.rules] ?: "given earlier");
+	rule_list_add(&wish->rules, &rule);
+	wish->origins = xreallocarray(wish->origins, wish->rules.capacity, sizeof(char *));
+	wish->origins[count] = origin ? xstrdup(origin) : NULL;
+	return 0;
+}
+
+void wish_free(struct wish *wish)
+{
+	for (size_t i = 0; i < wish->device_count; i++)
+		free(wish->devices[i]);
+	for (size_t i = 0; i < wish->rules.count; i++)
+		free(wish->origins[i]);
+	free(wish->origins);
+	rule_list_free(&wish->rules);
+	*wish = (struct wish){};
+}

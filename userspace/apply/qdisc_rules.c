@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A rule alone on its device, if its options say all of its selector, is the
+ * qdisc's own, and needs no filter. So is the rule for all traffic. The others
+ * are classes. A rule stays where it is if it can, since moving restarts its flows.
+ */
+#include "apply/qdisc_rules.h"
+
+#include "core/carrier.h"
+#include "netlink/flower.h"
+#include "options/words.h"
+
+bool same_options(const struct reseq_options *a, const struct reseq_options *b)
+{
+	return !strcmp(options_format(a).text, options_format(b).text);
+}
+
+void layout_keep(const struct layout *old, const struct selector *except, struct rule_list *kept)
+{
+	for (size_t i = 0; i < old->rules.count; i++) {
+		const struct placed_rule *rule = &old->rules.rules[i];
+
+		/* A run killed while it moved a rule leaves two. The class is listed first. */
+		if (rule_has_selector(rule) && !rule_list_find(kept, &rule->selector) &&
+		    !(except && selector_equal(&rule->selector, except)))
+			rule_list_add(kept, rule);
+	}
+}
+
+/* The qdisc's own rule is tried last, so no broader class may take its packets first. */
+static bool is_shadowed(const struct selector *own, const struct rule_list *rules)
+{
+	for (size_t i = 0; i < rules->count; i++) {
+		const struct selector *other = &rules->rules[i].selector;
+
+		if (selector_breadth(other) > selector_breadth(own) &&
+		    (!other->has_port ||
+		     (other->port_min <= own->port_max && own->port_min <= other->port_max)))
+			return true;
+	}
+	return false;
+}
+
+static bool belongs_to_qdisc(const struct placed_rule *rule, const struct placed_rule *before,
+			     const struct rule_list *rules)
+{
+	struct selector implied = selector_of_options(&rule->options);
+
+	if (selector_is_empty(&rule->selector))
+		return true;
+	if (!selector_equal(&rule->selector, &implied))
+		return false;
+	return before ? !before->minor && !is_shadowed(&rule->selector, rules) : rules->count == 1;
+}
+
+/* A class that no filter leads to was left by a killed run. */
+static bool is_free(const struct layout *old, u16 minor)
+{
+	const struct placed_rule *class = rule_list_class(&old->rules, minor);
+
+	return !class || (!class->filters && !class->is_foreign);
+}
+
+int layout_place(const struct layout *old, const struct rule_list *wanted, struct rule_list *rules,
+		 struct error *error)
+{
+	u16 minor = 0;
+
+	for (size_t i = 0; i < wanted->count; i++) {
+		struct placed_rule *same = rule_list_find(rules, &wanted->rules[i].selector);
+
+		if (same)
+			same->options = wanted->rules[i].options;
+		else
+			rule_list_add(rules, &wanted->rules[i]);
+	}
+	for (size_t i = 0; i < rules->count; i++) {
+		struct placed_rule *rule = &rules->rules[i];
+		const struct placed_rule *before = rule_list_find(&old->rules, &rule->selector);
+
+		rule->minor = rule->filters = 0;
+		if (belongs_to_qdisc(rule, before, rules))
+			continue;
+		rule->filters = flower_variants(&rule->selector);
+		rule->minor = before ? before->minor : 0;
+		while (!rule->minor) {
+			if (++minor == TC_RESEQ_FIRST_FLOW)
+				return error_set(error, "a device has room for %d rules",
+						 minor - 1);
+			rule->minor = is_free(old, minor) ? minor : 0;
+		}
+	}
+	return 0;
+}
+
+static struct placed_rule qdisc_settings(const struct layout *layout)
+{
+	const struct placed_rule *own = rule_list_class(&layout->rules, 0);
+	struct placed_rule settings = own ? *own : (struct placed_rule){};
+
+	if (!own)
+		reseq_option_set(&settings.options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE);
+	for (int attribute = 0; attribute <= TCA_RESEQ_MAX; attribute++)
+		if (reseq_option_given(&layout->limits, attribute))
+			reseq_option_set(&settings.options, attribute,
+					 layout->limits.value[attribute]);
+	return settings;
+}
+
+static void add_filter_steps(struct steps *steps, enum request_kind kind, const char *device,
+			     const struct placed_rule *rule, u8 variants)
+{
+	enum request_kind undo =
+		kind == REQUEST_FILTER_ADD ? REQUEST_FILTER_DELETE : REQUEST_FILTER_ADD;
+
+	for (int variant = 0; variant < FLOWER_VARIANTS; variant++) {
+		struct step *step;
+
+		if (!(variants & BIT(variant)))
+			continue;
+		step = steps_add(steps, kind, undo, device, NULL, rule);
+		step->request.variant = step->undo.variant = variant;
+	}
+}
+
+static void set_class(struct steps *steps, const char *device, const struct placed_rule *before,
+		      const struct placed_rule *rule)
+{
+	if (!before)
+		steps_add(steps, REQUEST_CLASS_ADD, REQUEST_CLASS_DELETE, device, NULL, rule);
+	else if (!same_options(&before->options, &rule->options))
+		steps_add(steps, REQUEST_CLASS_REPLACE, REQUEST_CLASS_REPLACE, device, NULL, rule)
+			->undo.rule = *before;
+	add_filter_steps(steps, REQUEST_FILTER_ADD, device, rule,
+			 rule->filters & ~(before ? before->filters : 0));
+}
+
+static void delete_class(struct steps *steps, const char *device, const struct placed_rule *rule)
+{
+	add_filter_steps(steps, REQUEST_FILTER_DELETE, device, rule, rule->filters);
+	/* Another's filter may lead to it too. */
+	steps_add(steps, REQUEST_CLASS_DELETE, REQUEST_CLASS_ADD, device, NULL, rule)->may_be_busy =
+		true;
+}
+
+/* New classes come first and old ones go last, so that moving a rule leaves no gap. */
+static void change_rules(struct steps *steps, const char *device, const struct layout *old,
+			 const struct layout *next)
+{
+	struct placed_rule before = qdisc_settings(old), after = qdisc_settings(next);
+
+	for (size_t i = 0; i < next->rules.count; i++) {
+		const struct placed_rule *rule = &next->rules.rules[i];
+
+		if (rule->minor)
+			set_class(steps, device, rule_list_class(&old->rules, rule->minor), rule);
+	}
+	if (old->exists && !same_options(&before.options, &after.options))
+		steps_add(steps, REQUEST_QDISC_REPLACE, REQUEST_QDISC_REPLACE, device, NULL, &after)
+			->undo.rule = before;
+	for (size_t i = 0; i < old->rules.count; i++) {
+		const struct placed_rule *rule = &old->rules.rules[i];
+
+		if (rule->minor && !rule->is_foreign && !rule_list_class(&next->rules, rule->minor))
+			delete_class(steps, device, rule);
+	}
+}
+
+void layout_release(struct steps *steps, const char *device, const struct layout *old)
+{
+	struct layout empty = { .exists = true, .limits = old->limits };
+
+	if (!old->exists)
+		return;
+	change_rules(steps, device, old, &empty);
+	steps_add(steps, REQUEST_QDISC_DRAIN, REQUEST_NONE, device, NULL, NULL);
+}
+
+void layout_delete(struct steps *steps, const char *device, const struct layout *old)
+{
+	struct placed_rule bare = qdisc_settings(&(struct layout){ .limits = old->limits });
+
+	layout_release(steps, device, old);
+	if (old->exists)
+		steps_add(steps, REQUEST_QDISC_DELETE, REQUEST_QDISC_ADD, device, NULL, &bare);
+}
+
+void layout_change(struct steps *steps, const char *device, const struct layout *old,
+		   const struct layout *next, bool displace)
+{
+	static const struct layout none;
+	struct placed_rule settings = qdisc_settings(next);
+
+	/* The flow table's size is fixed at creation. */
+	if (old->exists && reseq_option(&old->limits, TCA_RESEQ_FLOWS, 0) !=
+				   reseq_option(&next->limits, TCA_RESEQ_FLOWS, 0)) {
+		layout_delete(steps, device, old);
+		old = &none;
+	}
+	if (!old->exists)
+		steps_add(steps, displace ? REQUEST_QDISC_REPLACE : REQUEST_QDISC_ADD,
+			  REQUEST_QDISC_DELETE, device, NULL, &settings)
+			->displaces = displace;
+	change_rules(steps, device, old, next);
+}

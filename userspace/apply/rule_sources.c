@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "apply/rule_sources.h"
+
+#include <stdlib.h>
+
+#include "common/cli.h"
+#include "common/memory.h"
+#include "core/carrier.h"
+#include "measure/advice.h"
+#include "topology/node_rules.h"
+
+#define T_AND_B (RESEQ_OPTION(TIMEOUT) | RESEQ_OPTION(BUFFER))
+
+/* A capture that shows little or no reordering still gets a T that a host's timer can keep. */
+#define MIN_CAPTURE_TIMEOUT (100 * NSEC_PER_USEC)
+
+int description_check(const struct description *description, struct error *error)
+{
+	const char *network_flag = network_options_given(&description->network);
+	const char *path_flag = path_options_given(&description->path);
+	u64 direct = description->options.given & T_AND_B;
+	int sources = !!direct + !!path_flag + !!description->capture + !!description->network_file;
+
+	if (description->network_file && !description->node)
+		return error_set(
+			error,
+			"unexpected '%s': a network file needs --node, and a value with a space needs quotes",
+			description->network_file);
+	if (!description->network_file && (description->node || network_flag))
+		return error_set(error, "--%s needs a network file", network_flag ?: "node");
+	if (description->has_headroom && !description->capture)
+		return error_set(error, "--headroom needs --capture");
+	if (sources != 1)
+		return error_set(
+			error,
+			"T and B come from %s of: a flow and its path (--rate, --burst, --jitter), --timeout and --buffer, --capture, a network file",
+			sources ? "only one" : "one");
+	if (direct && direct != T_AND_B)
+		return error_set(error, "--timeout and --buffer go together");
+	return network_options_check(&description->network, error);
+}
+
+static struct reseq_options with_sizes(const struct reseq_options *given, u64 timeout, u64 buffer)
+{
+	struct reseq_options options = *given;
+
+	reseq_option_set(&options, TCA_RESEQ_TIMEOUT, timeout);
+	reseq_option_set(&options, TCA_RESEQ_BUFFER, buffer);
+	return options;
+}
+
+static int add_rule(struct wish *wish, const struct selector *selector,
+		    const struct reseq_options *options, const struct traffic_bounds *bounds,
+		    const char *origin, struct error *error)
+{
+	struct reseq_rule rule;
+
+	if (wish_add_rule(wish, selector, options, bounds, origin, error))
+		return -1;
+	if (!reseq_rule_init(&rule, options) && bounds->packets > rule.max_number / 2)
+		cli_warn(
+			"%s%sB is for %llu packets, but seq %s can order only %llu at once before its numbers wrap",
+			origin ?: "", origin ? ": " : "", bounds->packets, rule.carrier->name,
+			rule.max_number / 2);
+	return 0;
+}
+
+static int resolve_path(struct description *description, const char *origin, struct wish *wish,
+			struct error *error)
+{
+	struct path_plan *plan = &description->plan;
+	struct traffic_bounds bounds;
+	struct reseq_options options;
+
+	if (path_options_plan(&description->path, plan, error))
+		return -1;
+	description->has_plan = true;
+	options = with_sizes(&description->options, plan->timeout_ns, plan->buffer_bytes);
+	bounds = (struct traffic_bounds){ plan->buffer_packets, plan->jitter_ns, plan->lossless };
+	return add_rule(wish, &description->selector, &options, &bounds, origin, error);
+}
+
+/* The callback that raises T has no context. */
+static u64 capture_headroom;
+
+static u64 add_headroom(u64 measured)
+{
+	return measured + (measured * capture_headroom + 99) / 100;
+}
+
+static u64 raise_timeout(u64 measured_ns)
+{
+	return max(add_headroom(min(measured_ns, RESEQ_MAX_IDLE)), MIN_CAPTURE_TIMEOUT);
+}
+
+static int add_advised_rule(const struct description *description, const struct rule_advice *advice,
+			    struct wish *wish, struct error *error)
+{
+	/* A packet more, for a capture in which nothing had to wait. */
+	u64 buffer = add_headroom(advice->raised_buffer_bytes) + advice->max_size;
+	struct reseq_options options =
+		with_sizes(&advice->options, advice->raised_timeout_ns, buffer);
+	struct traffic_bounds bounds = {
+		.packets = buffer / max(advice->min_size, 1),
+		.lossless = description->path.path.lossless,
+	};
+	char *origin = xasprintf("measured T %s and B %llu, plus %llu%% headroom",
+				 format_time(advice->timeout_ns).text, advice->buffer_bytes,
+				 capture_headroom);
+	int err = add_rule(wish, &description->selector, &options, &bounds, origin, error);
+
+	free(origin);
+	return err;
+}
+
+static int resolve_capture(const struct description *description, struct wish *wish,
+			   struct error *error)
+{
+	struct advice advice;
+	struct error clash;
+	int err;
+
+	capture_headroom = description->has_headroom ? description->headroom : DEFAULT_HEADROOM;
+	if (advice_from_capture(&advice, description->capture, &description->options, raise_timeout,
+				error))
+		return -1;
+	for (size_t i = 0; i < advice.warning_count; i++)
+		cli_warn("%s", advice.warnings[i].text);
+	err = add_advised_rule(description, advice.rules, wish, error);
+	/* Two carriers with no port to tell them apart cannot both have a rule. */
+	for (size_t i = 1; !err && i < advice.count; i++)
+		if (add_advised_rule(description, &advice.rules[i], wish, &clash))
+			cli_warn("%s: seq %s gets no rule: %s", description->capture,
+				 reseq_carriers[advice.rules[i].options.value[TCA_RESEQ_CARRIER]]
+					 .name,
+				 clash.text);
+	if (!err)
+		cli_warn(
+			"a measurement is no guarantee, even with %llu%% headroom: watch 'reseq stats' for late packets",
+			capture_headroom);
+	advice_free(&advice);
+	return err ? error_wrap(error, "%s", description->capture) : 0;
+}
+
+/* What the file says of a flow overrides the flags. */
+static int add_flow_rule(const struct description *description, const struct node_rule *flow,
+			 const char *origin, struct wish *wish, struct error *error)
+{
+	struct selector selector = description->selector;
+	struct reseq_options options = description->options;
+	struct traffic_bounds bounds = {
+		.packets = flow->buffer_bytes / flow->min_size,
+		.jitter_ns = flow->jitter_ns,
+		.lossless = description->path.path.lossless,
+	};
+
+	if ((flow->seq && options_parse_one(&options, "seq", flow->seq, error)) ||
+	    (flow->port && options_parse_one(&options, "port", flow->port, error)) ||
+	    (flow->src && selector_set(&selector, "src", flow->src, error)) ||
+	    (flow->dst && selector_set(&selector, "dst", flow->dst, error)) ||
+	    (flow->vlan && selector_set(&selector, "vlan", flow->vlan, error)))
+		return -1;
+	options = with_sizes(&options, flow->timeout_ns, flow->buffer_bytes);
+	return add_rule(wish, &selector, &options, &bounds, origin, error);
+}
+
+static int resolve_network(struct description *description, struct wish *wish, struct error *error)
+{
+	struct node_rules node;
+	int err = 0;
+
+	description->network.settings.lossless = description->path.path.lossless;
+	if (node_rules_load(description->network_file, &description->network, description->node,
+			    &node, error))
+		return -1;
+	for (size_t i = 0; i < node.warning_count; i++)
+		cli_warn("%s", node.warnings[i]);
+	for (size_t i = 0; !err && i < node.count; i++) {
+		char *origin = xasprintf("flow '%s'", node.rules[i].flow);
+
+		if (add_flow_rule(description, &node.rules[i], origin, wish, error))
+			err = error_wrap(error, "%s: %s", description->network_file, origin);
+		free(origin);
+	}
+	node_rules_free(&node);
+	return err;
+}
+
+int description_resolve(struct description *description, const char *origin, struct wish *wish,
+			struct error *error)
+{
+	struct traffic_bounds unknown = { .lossless = description->path.path.lossless };
+
+	if (description->capture)
+		return resolve_capture(description, wish, error);
+	if (description->network_file)
+		return resolve_network(description, wish, error);
+	if (path_options_given(&description->path))
+		return resolve_path(description, origin, wish, error);
+	return add_rule(wish, &description->selector, &description->options, &unknown, origin,
+			error);
+}

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* One run of apply or remove: read the kernel, work out the steps, take them. */
+#ifndef RESEQ_APPLY_CHANGE_H
+#define RESEQ_APPLY_CHANGE_H
+
+#include "apply/desired_state.h"
+#include "apply/qdisc_rules.h"
+
+/* What becomes of one qdisc. */
+struct outcome {
+	char device[IF_NAMESIZE]; /* that it is on */
+	bool is_egress;
+	json_t *devices; /* the names of those that it serves; for remove, those that it leaves */
+	struct layout before, after;
+};
+
+struct change {
+	bool is_dry_run;
+	int lock;
+	struct netlink netlink;
+	struct inventory inventory;
+	struct steps steps;
+	struct outcome outcomes[2 * MAX_DEVICES];
+	size_t outcome_count;
+};
+
+/* Waits for other runs, and begins with the steps that clean up after them. Always close it. */
+int change_open(struct change *change, bool is_dry_run, struct error *error);
+void change_close(struct change *change);
+
+/* These add steps and outcomes, and warn on standard error. @wish names a device; for egress, one. */
+int change_apply(struct change *change, const struct wish *wish, struct error *error);
+
+/* Only the rule for @selector, unless that is NULL. @with_sharers: other devices of an ifb too. */
+int change_remove(struct change *change, const struct wish *wish, const struct selector *selector,
+		  bool with_sharers, struct error *error);
+
+/* Takes the steps, unless it is a dry run. */
+int change_commit(struct change *change, struct error *error);
+
+/* Starts the outcome for our qdisc on @device, with what is there now. */
+struct outcome *change_add_outcome(struct change *change, const struct device *device,
+				   bool is_egress, struct error *error);
+
+#endif

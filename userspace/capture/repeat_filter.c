@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Two signs give a repeat away. The same bytes at another place have merely moved on; at
+ * the same place they are a true duplicate. And what goes out of a conversation that
+ * comes in is being passed along, however long it was held and whatever was rewritten.
+ */
+#include "capture/repeat_filter.h"
+
+#include "capture/digest.h"
+#include "common/memory.h"
+
+#define SLOT_BITS 18
+/* Enough of a packet to hold its number: the headers, and PRP's trailer. */
+#define HEAD_BYTES 128
+#define TAIL_BYTES 8
+/*
+ * Where no interface is named, time tells. A NIC and its bridge see an incoming packet at
+ * once; on the way out each reads the clock anew.
+ */
+#define SAME_MOMENT(outgoing) (((outgoing) ? 50 : 2) * NSEC_PER_USEC)
+
+struct sightings {
+	struct sighting {
+		u64 digest;
+		u64 place;
+		u64 time;
+	} packets[1 << SLOT_BITS];
+	u64 incoming[1 << SLOT_BITS];
+};
+
+struct sightings *sightings_new(void)
+{
+	return xcalloc(1, sizeof(struct sightings));
+}
+
+static u64 digest_bytes(u64 digest, const u8 *bytes, u32 size)
+{
+	for (u32 at = 0; at < size; at += sizeof(u64))
+		digest = digest_add(digest, read_number(bytes + at, min(size - at, 8), true));
+	return digest;
+}
+
+static u64 digest_sender(const struct reseq_frame *frame)
+{
+	return digest_bytes(digest_add(1, frame->type), frame->data + ETH_ALEN,
+			    frame->has_macs ? ETH_ALEN : 0);
+}
+
+/* Without the VLAN tags, which one interface shows and the next does not. */
+static u64 digest_packet(const struct reseq_frame *frame)
+{
+	u32 start = min(frame->offset, frame->linear), size = frame->linear - start;
+	u64 digest = digest_add(digest_sender(frame), frame_left(frame));
+
+	digest = digest_bytes(digest, frame->data + start, min(size, HEAD_BYTES));
+	if (size > HEAD_BYTES && frame->linear == frame->end)
+		digest = digest_bytes(digest, frame->data + frame->end - TAIL_BYTES, TAIL_BYTES);
+	return digest;
+}
+
+static u64 digest_conversation(const struct reseq_frame *start)
+{
+	struct reseq_frame frame = *start;
+	struct reseq_key key;
+	bool udp;
+
+	if (!frame_enter_ip(&frame))
+		return digest_sender(start);
+	udp = frame_enter_udp(&frame, 0, U16_MAX);
+	reseq_key_build(&frame, udp ? RESEQ_KEY_TUPLE : RESEQ_KEY_IPS | RESEQ_KEY_TYPE, &key);
+	return digest_bytes(1, (const u8 *)&key, sizeof(key));
+}
+
+bool sighting_is_first(struct sightings *sightings, const struct captured *packet, u32 interface,
+		       bool outgoing)
+{
+	const struct reseq_frame *frame = &packet->frame;
+	struct sighting now = { digest_packet(frame), (u64)interface << 1 | outgoing,
+				packet->time };
+	struct sighting *before = &sightings->packets[now.digest >> (64 - SLOT_BITS)];
+	u64 conversation = digest_conversation(frame);
+	u64 *incoming = &sightings->incoming[conversation >> (64 - SLOT_BITS)];
+
+	if (before->digest == now.digest &&
+	    (before->place != now.place ||
+	     (!interface && now.time - before->time <= SAME_MOMENT(outgoing))))
+		return false;
+	if (outgoing && *incoming == conversation)
+		return false;
+	*before = now;
+	if (!outgoing)
+		*incoming = conversation;
+	return true;
+}

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Requests as the ip and tc commands that do the same. */
+#include <ctype.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "netlink/flower.h"
+#include "netlink/marks.h"
+#include "netlink/request.h"
+#include "options/words.h"
+
+/* What stands before the device's name, by kind. */
+static const char *const openings[] = {
+	[REQUEST_IFB_ADD] = "ip link add name",
+	[REQUEST_IFB_DELETE] = "ip link del dev",
+	[REQUEST_IFB_NO_IPV6] = "ip link set dev",
+	[REQUEST_IFB_ALIAS] = "ip link set dev",
+	[REQUEST_IFB_UP] = "ip link set dev",
+	[REQUEST_IFB_DOWN] = "ip link set dev",
+	[REQUEST_HOOK_ADD] = "tc qdisc add dev",
+	[REQUEST_HOOK_DELETE] = "tc qdisc del dev",
+	[REQUEST_REDIRECT_ADD] = "tc filter add dev",
+	[REQUEST_REDIRECT_DELETE] = "tc filter del dev",
+	[REQUEST_QDISC_ADD] = "tc qdisc add dev",
+	[REQUEST_QDISC_REPLACE] = "tc qdisc replace dev",
+	[REQUEST_QDISC_DELETE] = "tc qdisc del dev",
+	[REQUEST_CLASS_ADD] = "tc class add dev",
+	[REQUEST_CLASS_REPLACE] = "tc class replace dev",
+	[REQUEST_CLASS_DELETE] = "tc class del dev",
+	[REQUEST_FILTER_ADD] = "tc filter add dev",
+	[REQUEST_FILTER_DELETE] = "tc filter del dev",
+};
+
+/* A device's name may hold almost anything. */
+static void print_word(FILE *out, const char *word)
+{
+	bool plain = *word;
+
+	for (const char *c = word; *c; c++)
+		plain &= isalnum((u8)*c) || strchr("-_.", *c);
+	if (plain) {
+		fprintf(out, " %s", word);
+		return;
+	}
+	fputs(" '", out);
+	for (; *word; word++)
+		if (*word == '\'')
+			fputs("'\\''", out);
+		else
+			fputc(*word, out);
+	fputc('\'', out);
+}
+
+static void print_filter(FILE *out, const struct request *request)
+{
+	const struct placed_rule *rule = &request->rule;
+	struct flower_place place = flower_place(&rule->selector, rule->minor, request->variant);
+	const char *protocol = place.protocol == ETH_P_IP    ? "ip" :
+			       place.protocol == ETH_P_IPV6  ? "ipv6" :
+			       place.protocol == ETH_P_8021Q ? "802.1Q" :
+							       "all";
+
+	fprintf(out, " parent %x: prio %u handle 0x%x protocol %s flower", OWN_MARK, place.priority,
+		place.handle, protocol);
+	if (request->kind == REQUEST_FILTER_DELETE)
+		return;
+	flower_print(out, &rule->selector, request->variant);
+	fprintf(out, " classid %x:%x", OWN_MARK, rule->minor);
+}
+
+static void print_arguments(FILE *out, const struct request *request)
+{
+	const struct placed_rule *rule = &request->rule;
+
+	switch (request->kind) {
+	case REQUEST_IFB_ADD:
+		fprintf(out, " numtxqueues 1 numrxqueues 1 group %u type ifb", OWN_MARK);
+		break;
+	case REQUEST_IFB_NO_IPV6:
+		fputs(" addrgenmode none", out);
+		break;
+	case REQUEST_IFB_ALIAS:
+		fputs(" alias", out);
+		print_word(out, request->text);
+		break;
+	case REQUEST_IFB_UP:
+	case REQUEST_IFB_DOWN:
+		fputs(request->kind == REQUEST_IFB_UP ? " up" : " down", out);
+		break;
+	case REQUEST_HOOK_ADD:
+	case REQUEST_HOOK_DELETE:
+		fputs(" clsact", out);
+		break;
+	case REQUEST_REDIRECT_ADD:
+		fprintf(out, " ingress prio %u handle 0x%x protocol all matchall skip_hw",
+			REDIRECT_PRIORITY, OWN_MARK);
+		fputs(" action mirred egress redirect dev", out);
+		print_word(out, request->text);
+		break;
+	case REQUEST_REDIRECT_DELETE:
+		fprintf(out, " ingress prio %u", REDIRECT_PRIORITY);
+		break;
+	case REQUEST_QDISC_ADD:
+	case REQUEST_QDISC_REPLACE:
+		fprintf(out, " root handle %x: reseq %s", OWN_MARK,
+			options_format(&rule->options).text);
+		break;
+	case REQUEST_QDISC_DELETE:
+		fprintf(out, " root handle %x:", OWN_MARK);
+		break;
+	case REQUEST_CLASS_ADD:
+	case REQUEST_CLASS_REPLACE:
+		fprintf(out, " parent %x: classid %x:%x reseq %s", OWN_MARK, OWN_MARK, rule->minor,
+			options_format(&rule->options).text);
+		break;
+	case REQUEST_CLASS_DELETE:
+		fprintf(out, " classid %x:%x", OWN_MARK, rule->minor);
+		break;
+	case REQUEST_FILTER_ADD:
+	case REQUEST_FILTER_DELETE:
+		print_filter(out, request);
+		break;
+	default:
+		break;
+	}
+}
+
+char *request_command(const struct request *request)
+{
+	char *command;
+	size_t length;
+	FILE *out;
+
+	if (!openings[request->kind])
+		return NULL;
+	out = must_have(open_memstream(&command, &length));
+	fputs(openings[request->kind], out);
+	print_word(out, request->device);
+	print_arguments(out, request);
+	fclose(out);
+	return must_have(command);
+}

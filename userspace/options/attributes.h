@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The qdisc's options and statistics as netlink attributes. This goes into tc
+ * too, so it cannot use libnl. Attributes that it does not know are ignored.
+ */
+#ifndef RESEQ_ATTRIBUTES_H
+#define RESEQ_ATTRIBUTES_H
+
+#include "options/labels.h"
+
+/* The payload of TCA_OPTIONS, which the sender marks NLA_F_NESTED. */
+struct options_payload {
+	u32 len;
+	u8 data[(TCA_RESEQ_MAX + 1) * 16];
+};
+
+void options_encode(const struct reseq_options *options, struct options_payload *payload);
+void options_decode(const void *payload, int len, struct reseq_options *options);
+
+/* The payload of TCA_STATS_APP. Returns whether it is a flow's, and then sets @identity. */
+bool stats_decode(const void *payload, int len, struct reseq_stats *stats,
+		  struct flow_identity *identity);
+
+#endif

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The qdisc's options as a subcommand's flags: "--seq rtp --timeout 5ms". */
+#ifndef RESEQ_FLAGS_H
+#define RESEQ_FLAGS_H
+
+#include <getopt.h>
+
+#include "options/words.h"
+
+#define QDISC_FLAG(attribute) (0x400 + TCA_RESEQ_##attribute)
+
+/* Rows for a subcommand's struct option table: those that find flows, and all of them. */
+/* clang-format off */
+#define CARRIER_FLAGS \
+	{ "seq", required_argument, NULL, QDISC_FLAG(CARRIER) }, \
+	{ "port", required_argument, NULL, QDISC_FLAG(PORT_MIN) }, \
+	{ "key", required_argument, NULL, QDISC_FLAG(KEY) }, \
+	{ "modulus", required_argument, NULL, QDISC_FLAG(MODULUS) }, \
+	{ "window", required_argument, NULL, QDISC_FLAG(WINDOW) }, \
+	{ "idle", required_argument, NULL, QDISC_FLAG(IDLE) }
+
+#define QDISC_FLAGS \
+	CARRIER_FLAGS, \
+	{ "timeout", required_argument, NULL, QDISC_FLAG(TIMEOUT) }, \
+	{ "buffer", required_argument, NULL, QDISC_FLAG(BUFFER) }, \
+	{ "packets", required_argument, NULL, QDISC_FLAG(PACKETS) }, \
+	{ "start", required_argument, NULL, QDISC_FLAG(START) }, \
+	{ "late", required_argument, NULL, QDISC_FLAG(LATE) }, \
+	{ "overflow", required_argument, NULL, QDISC_FLAG(OVERFLOW) }, \
+	{ "untag", no_argument, NULL, QDISC_FLAG(UNTAG) }, \
+	{ "flows", required_argument, NULL, QDISC_FLAG(FLOWS) }, \
+	{ "limit", required_argument, NULL, QDISC_FLAG(LIMIT) }, \
+	{ "memory-limit", required_argument, NULL, QDISC_FLAG(MEMORY_LIMIT) }, \
+	{ "memory_limit", required_argument, NULL, QDISC_FLAG(MEMORY_LIMIT) }
+
+/* clang-format on */
+
+static inline bool is_qdisc_flag(int flag)
+{
+	return flag > QDISC_FLAG(UNSPEC) && flag <= QDISC_FLAG(MAX);
+}
+
+int options_take_flag(struct reseq_options *options, int flag, const char *value,
+		      struct error *error);
+
+#endif

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "options/labels.h"
+
+#include <arpa/inet.h>
+#include <stdio.h>
+
+const char *const stat_names[TCA_RESEQ_STATS_MAX + 1] = {
+	[TCA_RESEQ_STATS_NEXT] = "next",
+	[TCA_RESEQ_STATS_IDLE_NS] = "idle_ns",
+	[TCA_RESEQ_STATS_HELD_PACKETS] = "held_packets",
+	[TCA_RESEQ_STATS_HELD_BYTES] = "held_bytes",
+	[TCA_RESEQ_STATS_PEAK_BYTES] = "peak_bytes",
+	[TCA_RESEQ_STATS_DELIVERED] = "delivered",
+	[TCA_RESEQ_STATS_REORDERED] = "reordered",
+	[TCA_RESEQ_STATS_TIMEOUTS] = "timeouts",
+	[TCA_RESEQ_STATS_LOST] = "lost",
+	[TCA_RESEQ_STATS_LATE] = "late",
+	[TCA_RESEQ_STATS_DUPLICATES] = "duplicates",
+	[TCA_RESEQ_STATS_OVERFLOWS] = "overflows",
+	[TCA_RESEQ_STATS_RESTARTS] = "restarts",
+	[TCA_RESEQ_STATS_MAX_RTO_NS] = "max_rto_ns",
+	[TCA_RESEQ_STATS_MAX_HOLD_NS] = "max_hold_ns",
+	[TCA_RESEQ_STATS_FLOWS] = "flows",
+	[TCA_RESEQ_STATS_PASSED] = "passed",
+	[TCA_RESEQ_STATS_TABLE_FULL] = "table_full",
+	[TCA_RESEQ_STATS_LATE_PASSED] = "late_passed",
+	[TCA_RESEQ_STATS_LIMIT_DROPS] = "limit_drops",
+	[TCA_RESEQ_STATS_OTHER_DROPS] = "other_drops",
+	[TCA_RESEQ_STATS_MEMORY_BYTES] = "memory_bytes",
+	[TCA_RESEQ_STATS_MAX_TIMER_LATE_NS] = "max_timer_late_ns",
+};
+
+void flow_identify(struct flow_identity *identity, const struct reseq_rule *rule,
+		   const struct reseq_key *key)
+{
+	identity->rule = rule->id;
+	snprintf(identity->carrier, sizeof(identity->carrier), "%s", rule->carrier->name);
+	reseq_key_split(key, rule->key_fields, &identity->key);
+}
+
+/* Each part of a label begins with a space. */
+#define append(label, ...)                              \
+	snprintf((label)->text + strlen((label)->text), \
+		 sizeof((label)->text) - strlen((label)->text), __VA_ARGS__)
+
+static void append_end(struct flow_label *label, const u8 *address, u8 len, bool has_port, u16 port)
+{
+	char text[INET6_ADDRSTRLEN] = "*";
+
+	if (len == ETH_ALEN)
+		snprintf(text, sizeof(text), "%02x:%02x:%02x:%02x:%02x:%02x", address[0],
+			 address[1], address[2], address[3], address[4], address[5]);
+	else if (len)
+		inet_ntop(len == RESEQ_IPV4_LEN ? AF_INET : AF_INET6, address, text, sizeof(text));
+	if (!has_port)
+		append(label, " %s", text);
+	else
+		append(label, len == RESEQ_IPV6_LEN ? " [%s]:%u" : " %s:%u", text, port);
+}
+
+struct flow_label flow_label(const struct flow_identity *identity)
+{
+	const struct reseq_key_parts *key = &identity->key;
+	int carrier = reseq_carrier_find(identity->carrier);
+	const char *id_name = carrier < 0 ? NULL : reseq_carriers[carrier].id_name;
+	struct flow_label label = {};
+
+	if (key->src_len || key->dst_len) {
+		append_end(&label, key->src, key->src_len, key->has_ports, key->src_port);
+		append(&label, " >");
+		append_end(&label, key->dst, key->dst_len, key->has_ports, key->dst_port);
+	}
+	if (key->vlan)
+		append(&label, " vlan %u", key->vlan);
+	if (key->inner_vlan)
+		append(&label, ".%u", key->inner_vlan);
+	if (key->has_type)
+		append(&label, key->type > 0xff ? " type 0x%04x" : " type %u", key->type);
+	/* Labels and GRE keys are configured in decimal; the others are seen in hexadecimal. */
+	if (key->has_id && id_name && (!strcmp(id_name, "label") || !strcmp(id_name, "key")))
+		append(&label, " %s %llu", id_name, key->id);
+	else if (key->has_id)
+		append(&label, " %s 0x%llx", id_name ?: "id", key->id);
+	if (!*label.text)
+		append(&label, " all");
+	memmove(label.text, label.text + 1, sizeof(label.text) - 1);
+	return label;
+}

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The qdisc's options as words: "seq rtp timeout 5ms buffer 64000". */
+#ifndef RESEQ_WORDS_H
+#define RESEQ_WORDS_H
+
+#include "core/options.h"
+#include "text/units.h"
+
+/* tc and reseq read units differently. */
+struct unit_syntax {
+	const char *bare_time_unit; /* NULL refuses a time with no unit */
+	int (*parse_size)(const char *text, u64 *bytes, struct error *error);
+};
+
+extern const struct unit_syntax reseq_units;
+
+/* These add to @options. They check each value; reseq_rule_init() checks the whole. */
+int options_parse_words(struct reseq_options *options, int argc, char **argv,
+			const struct unit_syntax *syntax, struct error *error);
+
+/* Words in one string, in reseq's units. */
+int options_parse_text(struct reseq_options *options, const char *text, struct error *error);
+
+/* One keyword and its value, NULL for a flag. That of "seq" may go on with more words. */
+int options_parse_one(struct reseq_options *options, const char *keyword, const char *value,
+		      struct error *error);
+
+struct options_text {
+	char text[640];
+};
+
+/* Words that both tc and options_parse_text() read back as the same options. */
+struct options_text options_format(const struct reseq_options *options);
+
+/* "rtp iperf3 ...", for help and errors. */
+struct options_text carrier_names(void);
+
+/* An option in JSON: a string if it has @text, else a number or a flag. */
+struct option_field {
+	const char *name;
+	const char *text;
+	u64 number;
+	bool is_flag;
+};
+
+/* Returns false if the option is not given, or not shown. */
+bool option_field(const struct reseq_options *options, int attribute, struct option_field *field);
+
+#endif

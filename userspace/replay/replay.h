@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The module's engine, hosted by a capture: its times are the clock, and a file the device. */
+#ifndef RESEQ_REPLAY_H
+#define RESEQ_REPLAY_H
+
+#include "capture/other_traffic.h"
+#include "capture/source.h"
+#include "core/engine.h"
+
+/* Must stay where it is. */
+struct replay {
+	struct reseq_engine engine;
+	struct reseq_rule rule;
+	struct reseq_options options;
+	void *memory;
+	pcap_dumper_t *dumper;
+
+	u64 written;
+	u64 now;	      /* at the end, when the last packet came or left */
+	struct census others; /* what the rule did not recognise */
+};
+
+/* A failure is a mistake in @options, and leaves nothing to free. */
+int replay_init(struct replay *replay, const struct reseq_options *options, struct error *error);
+
+/* Writes pcap with nanoseconds to @out, which the caller checks for faults and closes. */
+int replay_run(struct replay *replay, struct source *source, FILE *out, struct error *error);
+void replay_free(struct replay *replay);
+
+void replay_print(FILE *out, const struct replay *replay, const struct source *source);
+json_t *replay_json(const struct replay *replay, const struct source *source,
+		    const struct warnings *warnings);
+
+#endif

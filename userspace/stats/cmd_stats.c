@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0
+/* reseq stats: the counters of every reseq qdisc, and what they mean. */
+#include <stdint.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "commands.h"
+#include "common/cli.h"
+#include "stats/views.h"
+#include "text/units.h"
+
+#define FLOWS_SHOWN  20
+#define MIN_INTERVAL (10 * NSEC_PER_MSEC)
+#define CLEAR_SCREEN "\033[H\033[2J"
+
+enum {
+	FLAG_DEV = 0x100,
+	FLAG_ALL,
+	FLAG_WATCH,
+	FLAG_INTERVAL,
+	FLAG_COUNT,
+	FLAG_JSON,
+	FLAG_PROMETHEUS,
+};
+
+struct arguments {
+	const char *device;
+	u64 interval_ns, count;
+	bool all, watch, json, prometheus, help;
+};
+
+static void print_help(void)
+{
+	printf("Usage: reseq stats [--dev DEV] [--watch] [--json | --prometheus]\n"
+	       "Show each flow's counters, and what to change. It needs no privilege.\n\n"
+	       "  --dev DEV                   only the qdiscs on DEV, or on the ifb that it feeds\n"
+	       "  --all                       more than a rule's %d busiest flows in the table\n"
+	       "  --watch                     go on, with counts per second\n"
+	       "  --interval TIME             watch, this often (default 1s)\n"
+	       "  --count N                   watch, for N intervals\n"
+	       "  --json                      with --watch, the totals on a line for each interval\n"
+	       "  --prometheus                in Prometheus's text format\n\n"
+	       "Examples:\n"
+	       "  reseq stats --dev eth0 --watch\n"
+	       "  reseq stats --json | jq '.flows[] | {key, late}'\n",
+	       FLOWS_SHOWN);
+}
+
+static int take_flag(struct arguments *arguments, int flag, struct error *error)
+{
+	arguments->help |= flag == 'h';
+	arguments->all |= flag == FLAG_ALL;
+	arguments->json |= flag == FLAG_JSON;
+	arguments->prometheus |= flag == FLAG_PROMETHEUS;
+	arguments->watch |= flag == FLAG_WATCH || flag == FLAG_INTERVAL || flag == FLAG_COUNT;
+	if (flag == FLAG_DEV && arguments->device)
+		return error_set(error, "give one --dev, or none to see every device");
+	if (flag == FLAG_DEV)
+		arguments->device = optarg;
+	if (flag == FLAG_COUNT && parse_count(optarg, U64_MAX, &arguments->count, error))
+		return error_wrap(error, "--count");
+	if (flag == FLAG_INTERVAL && parse_time(optarg, NULL, &arguments->interval_ns, error))
+		return error_wrap(error, "--interval");
+	return 0;
+}
+
+static int read_arguments(int argc, char **argv, struct arguments *arguments)
+{
+	static const struct option table[] = {
+		{ "dev", required_argument, NULL, FLAG_DEV },
+		{ "all", no_argument, NULL, FLAG_ALL },
+		{ "watch", no_argument, NULL, FLAG_WATCH },
+		{ "interval", required_argument, NULL, FLAG_INTERVAL },
+		{ "count", required_argument, NULL, FLAG_COUNT },
+		{ "json", no_argument, NULL, FLAG_JSON },
+		{ "prometheus", no_argument, NULL, FLAG_PROMETHEUS },
+		{ "help", no_argument, NULL, 'h' },
+		{},
+	};
+	struct error error;
+	int flag;
+
+	while ((flag = cli_next_option(argc, argv, table)) != -1) {
+		if (flag == '?')
+			return EXIT_USAGE;
+		if (take_flag(arguments, flag, &error))
+			return cli_usage_error("%s", error.text);
+		if (arguments->help)
+			return EXIT_SUCCESS;
+	}
+	if (optind < argc)
+		return cli_usage_error("unexpected '%s'; name a device with --dev", argv[optind]);
+	if (arguments->prometheus && (arguments->json || arguments->watch))
+		return cli_usage_error("--prometheus goes with neither --json nor --watch");
+	if (arguments->interval_ns < MIN_INTERVAL)
+		return cli_usage_error("--interval must be at least %s",
+				       format_time(MIN_INTERVAL).text);
+	return EXIT_SUCCESS;
+}
+
+static void show(const struct arguments *arguments, const struct sample *sample,
+		 const struct sample *earlier, const struct sample *first)
+{
+	if (arguments->prometheus) {
+		sample_print_prometheus(stdout, sample);
+	} else if (arguments->json && arguments->watch) {
+		json_t *root = sample_json(sample, first);
+
+		json_dumpf(root, stdout, JSON_COMPACT);
+		putchar('\n');
+		json_decref(root);
+	} else if (arguments->json) {
+		json_print(sample_json(sample, first));
+	} else {
+		if (arguments->watch && isatty(STDOUT_FILENO))
+			fputs(CLEAR_SCREEN, stdout);
+		else if (earlier)
+			putchar('\n');
+		sample_print_table(stdout, sample, earlier, first,
+				   arguments->all ? SIZE_MAX : FLOWS_SHOWN);
+	}
+}
+
+/* The first view has the totals, and each later one the rates since the one before. */
+static int watch(const struct arguments *arguments, struct netlink *netlink,
+		 const struct sample *first, struct error *error)
+{
+	struct timespec interval = { arguments->interval_ns / NSEC_PER_SEC,
+				     arguments->interval_ns % NSEC_PER_SEC };
+	struct sample sample = {};
+	int err = 0;
+
+	for (u64 shown = 0; !err && shown < arguments->count && !fflush(stdout); shown++) {
+		struct sample earlier = sample;
+
+		nanosleep(&interval, NULL);
+		err = sample_read(netlink, arguments->device, &sample, error);
+		if (!err)
+			show(arguments, &sample, shown ? &earlier : first, first);
+		sample_free(&earlier);
+	}
+	sample_free(&sample);
+	return err;
+}
+
+int cmd_stats(int argc, char **argv)
+{
+	struct arguments arguments = { .interval_ns = NSEC_PER_SEC, .count = U64_MAX };
+	int status = read_arguments(argc, argv, &arguments), err;
+	struct netlink netlink;
+	struct sample sample;
+	struct error error;
+
+	if (arguments.help)
+		print_help();
+	if (arguments.help || status)
+		return status;
+	if (netlink_open(&netlink, &error))
+		return cli_fail("%s", error.text);
+	err = sample_read(&netlink, arguments.device, &sample, &error);
+	if (!err && arguments.device && !sample.count)
+		err = error_set(&error, "%s has no reseq qdisc; 'reseq apply' makes one",
+				arguments.device);
+	if (!err)
+		show(&arguments, &sample, NULL, NULL);
+	if (!err && arguments.watch)
+		err = watch(&arguments, &netlink, &sample, &error);
+	sample_free(&sample);
+	netlink_close(&netlink);
+	return err ? cli_fail("%s", error.text) : EXIT_SUCCESS;
+}
