@@ -35,7 +35,7 @@ static void store(const u8 *data, size_t size)
 
 static void check_flow(const struct flow *flow)
 {
-	const struct order *order = &flow->order;
+	const struct reordering *order = &flow->order;
 
 	assert(order->duplicates + order->reordered + order->restarts < order->packets);
 	assert(order->rto <= flow->last_time - flow->first_time && order->rbo <= flow->bytes);
@@ -65,40 +65,40 @@ static void check_replay(const struct rule_advice *advice, bool sole_rule)
 	replay_free(&replay);
 }
 
-static void analyse(struct survey *survey, struct source *source, bool draw)
+static void analyse(struct measurement *measurement, struct source *source, bool draw)
 {
 	struct error error = {};
 
-	if (survey_read(survey, source, &error)) {
+	if (measurement_read(measurement, source, &error)) {
 		assert(*error.text);
 		return;
 	}
-	assert(!survey_size(survey, &error) && !survey->budget.runs);
-	survey_print(sink, survey, source);
-	json_decref(survey_json(survey, source));
-	if (!survey->flow_count)
+	assert(!measurement_size(measurement, &error) && !measurement->budget.runs);
+	measurement_print(sink, measurement, source);
+	json_decref(measurement_json(measurement, source));
+	if (!measurement->flow_count)
 		return;
-	for (size_t i = 0; i < survey->flow_count; i++)
-		check_flow(survey->flows[i]);
-	assert(!draw || !survey_plot(sink, survey, source, &error));
+	for (size_t i = 0; i < measurement->flow_count; i++)
+		check_flow(measurement->flows[i]);
+	assert(!draw || !measurement_plot(sink, measurement, source, &error));
 	/* A rule that was guessed may match more than the flows that it was guessed from. */
-	check_replay(&survey->groups[0]->advice, !survey->groups[0]->probe->guess);
+	check_replay(&measurement->groups[0]->advice, !measurement->groups[0]->probe->guess);
 }
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	struct reseq_options given = {};
-	struct survey survey;
+	struct measurement measurement;
 	struct source source;
 	struct error error;
 
 	store(data, size);
 	assert(!options_parse_text(&given, given_words[size % ARRAY_SIZE(given_words)], &error));
-	assert(!survey_init(&survey, &given, &error));
+	assert(!measurement_init(&measurement, &given, &error));
 	if (!source_open_file(&source, path, &error)) {
-		analyse(&survey, &source, size % 8 == 0);
+		analyse(&measurement, &source, size % 8 == 0);
 		source_close(&source);
 	}
-	survey_free(&survey);
+	measurement_free(&measurement);
 	return 0;
 }

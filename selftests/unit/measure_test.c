@@ -154,7 +154,7 @@ static void make_trace(struct trace *trace, const struct kind *kind, u64 seed)
 }
 
 /* Adds packet @n's lambda_n and pi_n, and the numbers that are missing just above it. */
-static void define_for(const struct trace *trace, const struct sent *n, struct order *figures)
+static void define_for(const struct trace *trace, const struct sent *n, struct reordering *figures)
 {
 	u64 earliest = n->time, bytes = 0;
 	u32 next = U32_MAX;
@@ -174,9 +174,9 @@ static void define_for(const struct trace *trace, const struct sent *n, struct o
 	figures->rbo = max(figures->rbo, bytes);
 }
 
-static bool figures_agree(const struct trace *trace, u32 flow, const struct order *got)
+static bool figures_agree(const struct trace *trace, u32 flow, const struct reordering *got)
 {
-	struct order wanted = { .restarts = trace->restarts[flow] };
+	struct reordering wanted = { .restarts = trace->restarts[flow] };
 
 	for (const struct sent *n = trace->packets; n < trace->packets + trace->count; n++) {
 		if (n->flow != flow)
@@ -316,19 +316,22 @@ static void check_advice(struct tally *tally, const struct trace *trace,
 static void check_trace(struct tally *tally, const struct trace *trace)
 {
 	struct reseq_options given = {};
-	struct survey survey;
+	struct measurement measurement;
 	struct source source;
 	struct error error;
 
 	must(options_parse_text(&given, trace->kind->words, &error), &error);
-	must(survey_init(&survey, &given, &error), &error);
+	must(measurement_init(&measurement, &given, &error), &error);
 	must(source_open_file(&source, trace->path, &error), &error);
-	must(survey_read(&survey, &source, &error) || survey_size(&survey, &error), &error);
+	must(measurement_read(&measurement, &source, &error) ||
+		     measurement_size(&measurement, &error),
+	     &error);
 	source_close(&source);
 
-	expect(tally, FIGURES, survey.flow_count == trace->flows && survey.group_count == 1);
-	for (size_t i = 0; i < survey.flow_count; i++) {
-		const struct flow *flow = survey.flows[i];
+	expect(tally, FIGURES,
+	       measurement.flow_count == trace->flows && measurement.group_count == 1);
+	for (size_t i = 0; i < measurement.flow_count; i++) {
+		const struct flow *flow = measurement.flows[i];
 		u64 id = flow->name.key.id;
 		u32 sent = (id > U16_MAX ? __builtin_bswap32(id) : id) - FIRST_ID;
 
@@ -336,9 +339,9 @@ static void check_trace(struct tally *tally, const struct trace *trace)
 		       sent < MAX_FLOWS && figures_agree(trace, sent, &flow->order));
 		expect(tally, CURVE, flow->burst == least_burst(trace, sent, flow->rate));
 	}
-	if (survey.group_count)
-		check_advice(tally, trace, &survey.groups[0]->advice);
-	survey_free(&survey);
+	if (measurement.group_count)
+		check_advice(tally, trace, &measurement.groups[0]->advice);
+	measurement_free(&measurement);
 }
 
 int main(void)

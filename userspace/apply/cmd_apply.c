@@ -15,7 +15,7 @@ enum {
 };
 
 struct arguments {
-	struct wish wish;
+	struct desired_state desired;
 	struct description description;
 	const char *config;
 	bool dry_run, json, help;
@@ -88,7 +88,7 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 			arguments->dry_run = true;
 		else if (flag == FLAG_JSON)
 			arguments->json = true;
-		else if (apply_flag_take(&arguments->wish, description, flag, optarg, &error))
+		else if (apply_flag_take(&arguments->desired, description, flag, optarg, &error))
 			return cli_usage_error("%s", error.text);
 	}
 	description->network_file = argv[optind];
@@ -100,35 +100,35 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 static int gather_rules(struct arguments *arguments)
 {
 	struct description *description = &arguments->description;
-	struct wish *wish = &arguments->wish;
+	struct desired_state *desired = &arguments->desired;
 	struct error error;
 
 	if (arguments->config && (description->is_begun || description->network_file))
 		return cli_usage_error("with --config, the rules belong in the file");
-	if (arguments->config && config_read(arguments->config, wish, &error))
+	if (arguments->config && config_read(arguments->config, desired, &error))
 		return cli_fail("%s", error.text);
-	if (!wish->device_count)
+	if (!desired->device_count)
 		return cli_usage_error("name a device with --dev");
-	if (wish->direction == DIRECTION_EGRESS && wish->device_count > 1)
+	if (desired->direction == DIRECTION_EGRESS && desired->device_count > 1)
 		return cli_usage_error(
 			"devices cannot share an egress qdisc: apply to each in turn");
 	if (arguments->config)
 		return EXIT_SUCCESS;
 	if (description_check(description, &error))
 		return cli_usage_error("%s", error.text);
-	if (!description_resolve(description, NULL, wish, &error))
+	if (!description_to_rules(description, NULL, desired, &error))
 		return EXIT_SUCCESS;
 	if (description->capture || description->network_file)
 		return cli_fail("%s", error.text);
 	return cli_usage_error("%s", error.text);
 }
 
-static void report(const struct arguments *arguments, const struct change *change)
+static void report(const struct arguments *arguments, const struct transaction *transaction)
 {
 	const struct description *description = &arguments->description;
 
 	if (arguments->json) {
-		json_t *root = report_apply_json(change, &arguments->wish);
+		json_t *root = report_apply_json(transaction, &arguments->desired);
 		json_t *plan = description->has_plan ? json_object() : json_null();
 
 		if (description->has_plan)
@@ -136,28 +136,29 @@ static void report(const struct arguments *arguments, const struct change *chang
 		json_object_set_new(root, "plan", plan);
 		json_print(root);
 	} else if (arguments->dry_run) {
-		report_commands(change);
+		report_commands(transaction);
 	} else {
 		if (description->has_plan) {
 			path_plan_print(&description->path, &description->plan);
 			putchar('\n');
 		}
-		report_apply(change, &arguments->wish);
+		report_apply(transaction, &arguments->desired);
 	}
 }
 
 static int apply(const struct arguments *arguments)
 {
 	int status = EXIT_SUCCESS;
-	struct change change;
+	struct transaction transaction;
 	struct error error;
 
-	if (change_open(&change, arguments->dry_run, &error) ||
-	    change_apply(&change, &arguments->wish, &error) || change_commit(&change, &error))
+	if (transaction_open(&transaction, arguments->dry_run, &error) ||
+	    transaction_apply(&transaction, &arguments->desired, &error) ||
+	    transaction_commit(&transaction, &error))
 		status = cli_fail("%s", error.text);
 	else
-		report(arguments, &change);
-	change_close(&change);
+		report(arguments, &transaction);
+	transaction_close(&transaction);
 	return status;
 }
 
@@ -171,6 +172,6 @@ int cmd_apply(int argc, char **argv)
 	else if (status == EXIT_SUCCESS)
 		status = gather_rules(&arguments) ?: apply(&arguments);
 	path_options_free(&arguments.description.path);
-	wish_free(&arguments.wish);
+	desired_free(&arguments.desired);
 	return status;
 }

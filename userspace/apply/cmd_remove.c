@@ -14,7 +14,7 @@ enum {
 };
 
 struct arguments {
-	struct wish wish;
+	struct desired_state desired;
 	struct description description;
 	bool shared, dry_run, json, help;
 };
@@ -62,12 +62,12 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 		if (arguments->help)
 			return EXIT_SUCCESS;
 		if ((flag < FLAG_OF_COMMAND || is_qdisc_flag(flag)) &&
-		    apply_flag_take(&arguments->wish, description, flag, optarg, &error))
+		    apply_flag_take(&arguments->desired, description, flag, optarg, &error))
 			return cli_usage_error("%s", error.text);
 	}
 	if (optind < argc)
 		return cli_usage_error("unexpected '%s'", argv[optind]);
-	if (!arguments->wish.device_count)
+	if (!arguments->desired.device_count)
 		return cli_usage_error("name a device with --dev");
 	complaint = reseq_options_check(&description->options);
 	if (complaint)
@@ -81,20 +81,21 @@ static int remove_rules(const struct arguments *arguments)
 	const struct description *description = &arguments->description;
 	const struct selector *selector = description->is_begun ? &description->selector : NULL;
 	int status = EXIT_SUCCESS;
-	struct change change;
+	struct transaction transaction;
 	struct error error;
 
-	if (change_open(&change, arguments->dry_run, &error) ||
-	    change_remove(&change, &arguments->wish, selector, arguments->shared, &error) ||
-	    change_commit(&change, &error))
+	if (transaction_open(&transaction, arguments->dry_run, &error) ||
+	    transaction_remove(&transaction, &arguments->desired, selector, arguments->shared,
+			       &error) ||
+	    transaction_commit(&transaction, &error))
 		status = cli_fail("%s", error.text);
 	else if (arguments->json)
-		json_print(report_remove_json(&change));
+		json_print(report_remove_json(&transaction));
 	else if (arguments->dry_run)
-		report_commands(&change);
+		report_commands(&transaction);
 	else
-		report_remove(&change);
-	change_close(&change);
+		report_remove(&transaction);
+	transaction_close(&transaction);
 	return status;
 }
 
@@ -107,6 +108,6 @@ int cmd_remove(int argc, char **argv)
 		print_help();
 	else if (status == EXIT_SUCCESS)
 		status = remove_rules(&arguments);
-	wish_free(&arguments.wish);
+	desired_free(&arguments.desired);
 	return status;
 }

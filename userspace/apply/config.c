@@ -36,7 +36,7 @@ static int take_bare_word(const char *word, struct description *description, str
 }
 
 /* Takes the word at *@at, and its value, at which it leaves *@at. */
-static int take_word(const struct line *line, size_t *at, struct wish *wish,
+static int take_word(const struct line *line, size_t *at, struct desired_state *desired,
 		     struct description *description, struct error *error)
 {
 	const char *word = line->words[*at].text, *equals = strchrnul(word, '=');
@@ -56,7 +56,7 @@ static int take_word(const struct line *line, size_t *at, struct wish *wish,
 			return error_set(error, "%s needs a value", word);
 		value = line->words[++*at].text;
 	}
-	return apply_flag_take(wish, description, flag->val, value, error);
+	return apply_flag_take(desired, description, flag->val, value, error);
 }
 
 /* A service runs in /, where a relative name would find nothing. */
@@ -71,8 +71,8 @@ static char *beside(const char *path, const char *name)
 	return xasprintf("%.*s/%s", (int)(slash - path), path, name);
 }
 
-static int resolve_line(const char *path, unsigned long number, struct description *description,
-			struct wish *wish, struct error *error)
+static int rules_from_line(const char *path, unsigned long number, struct description *description,
+			   struct desired_state *desired, struct error *error)
 {
 	char *capture, *network_file, *origin;
 	int err;
@@ -82,14 +82,14 @@ static int resolve_line(const char *path, unsigned long number, struct descripti
 	description->capture = capture = beside(path, description->capture);
 	description->network_file = network_file = beside(path, description->network_file);
 	origin = xasprintf("line %lu", number);
-	err = description_resolve(description, origin, wish, error);
+	err = description_to_rules(description, origin, desired, error);
 	free(origin);
 	free(network_file);
 	free(capture);
 	return err;
 }
 
-static int take_line(const char *path, const struct line *line, struct wish *wish,
+static int take_line(const char *path, const struct line *line, struct desired_state *desired,
 		     struct error *error)
 {
 	unsigned long first = line->words[0].line;
@@ -97,15 +97,17 @@ static int take_line(const char *path, const struct line *line, struct wish *wis
 	int err = 0;
 
 	for (size_t at = 0; !err && at < line->count; at++)
-		if (take_word(line, &at, wish, &description, error))
+		if (take_word(line, &at, desired, &description, error))
 			err = error_wrap(error, "line %lu", line->words[at].line);
-	if (!err && description.is_begun && resolve_line(path, first, &description, wish, error))
+	if (!err && description.is_begun &&
+	    rules_from_line(path, first, &description, desired, error))
 		err = error_wrap(error, "line %lu", first);
 	path_options_free(&description.path);
 	return err;
 }
 
-static int take_lines(const char *path, const char *text, struct wish *wish, struct error *error)
+static int take_lines(const char *path, const char *text, struct desired_state *desired,
+		      struct error *error)
 {
 	struct line_reader reader = { .rest = text };
 	struct line line = {};
@@ -114,10 +116,10 @@ static int take_lines(const char *path, const char *text, struct wish *wish, str
 	while (!err && *reader.rest) {
 		err = line_read(&reader, &line, error);
 		if (!err && line.count)
-			err = take_line(path, &line, wish, error);
+			err = take_line(path, &line, desired, error);
 		line_free(&line);
 	}
-	if (!err && !wish->rules.count)
+	if (!err && !desired->rules.count)
 		return error_set(error, "it holds no rule; 'reseq remove' takes all rules away");
 	return err;
 }
@@ -160,15 +162,15 @@ static int load(const char *path, struct text *text, struct error *error)
 	return err;
 }
 
-int config_read(const char *path, struct wish *wish, struct error *error)
+int config_read(const char *path, struct desired_state *desired, struct error *error)
 {
 	struct text text;
 	int err = load(path, &text, error);
 
 	if (!err) {
-		err = take_lines(path, text.bytes, wish, error);
+		err = take_lines(path, text.bytes, desired, error);
 		free(text.bytes);
 	}
-	wish->is_whole = true;
+	desired->is_whole = true;
 	return err ? error_wrap(error, "%s", path) : 0;
 }

@@ -9,7 +9,7 @@
 
 #include "apply/desired_state.h"
 
-/* Adds to @wish. A failure names the line. Files that it names are found beside @path. */
-int config_read(const char *path, struct wish *wish, struct error *error);
+/* Adds to @desired. A failure names the line. Files that it names are found beside @path. */
+int config_read(const char *path, struct desired_state *desired, struct error *error);
 
 #endif

@@ -8,24 +8,25 @@
 #include "core/carrier.h"
 #include "options/words.h"
 
-int wish_add_device(struct wish *wish, const char *name, struct error *error)
+int desired_add_device(struct desired_state *desired, const char *name, struct error *error)
 {
-	for (size_t i = 0; i < wish->device_count; i++)
-		if (!strcmp(wish->devices[i], name))
+	for (size_t i = 0; i < desired->device_count; i++)
+		if (!strcmp(desired->devices[i], name))
 			return 0;
 	if (!*name)
 		return error_set(error, "--dev needs a device's name");
-	if (wish->device_count == MAX_DEVICES)
+	if (desired->device_count == MAX_DEVICES)
 		return error_set(error, "at most %d devices can be named", MAX_DEVICES);
-	wish->devices[wish->device_count++] = xstrdup(name);
+	desired->devices[desired->device_count++] = xstrdup(name);
 	return 0;
 }
 
-int wish_set_direction(struct wish *wish, enum direction direction, struct error *error)
+int desired_set_direction(struct desired_state *desired, enum direction direction,
+			  struct error *error)
 {
-	if (wish->direction && wish->direction != direction)
+	if (desired->direction && desired->direction != direction)
 		return error_set(error, "give --ingress or --egress, not both");
-	wish->direction = direction;
+	desired->direction = direction;
 	return 0;
 }
 
@@ -56,36 +57,36 @@ static int complete_rule(struct placed_rule *rule, const struct traffic_bounds *
 	return 0;
 }
 
-int wish_add_rule(struct wish *wish, const struct selector *selector,
-		  const struct reseq_options *options, const struct traffic_bounds *bounds,
-		  const char *origin, struct error *error)
+int desired_add_rule(struct desired_state *desired, const struct selector *selector,
+		     const struct reseq_options *options, const struct traffic_bounds *bounds,
+		     const char *origin, struct error *error)
 {
 	struct placed_rule rule = { .selector = *selector, .options = *options };
 	const struct placed_rule *twin;
-	size_t count = wish->rules.count;
+	size_t count = desired->rules.count;
 
 	if (complete_rule(&rule, bounds, error))
 		return -1;
-	twin = rule_list_find(&wish->rules, &rule.selector);
+	twin = rule_list_find(&desired->rules, &rule.selector);
 	if (twin)
 		return error_set(
 			error,
 			"there is already a rule for %s (%s); tell them apart by port, src, dst or vlan",
 			selector_format(&rule.selector).text,
-			wish->origins[twin - wish->rules.rules] ?: "given earlier");
-	rule_list_add(&wish->rules, &rule);
-	wish->origins = xreallocarray(wish->origins, wish->rules.capacity, sizeof(char *));
-	wish->origins[count] = origin ? xstrdup(origin) : NULL;
+			desired->origins[twin - desired->rules.rules] ?: "given earlier");
+	rule_list_add(&desired->rules, &rule);
+	desired->origins = xreallocarray(desired->origins, desired->rules.capacity, sizeof(char *));
+	desired->origins[count] = origin ? xstrdup(origin) : NULL;
 	return 0;
 }
 
-void wish_free(struct wish *wish)
+void desired_free(struct desired_state *desired)
 {
-	for (size_t i = 0; i < wish->device_count; i++)
-		free(wish->devices[i]);
-	for (size_t i = 0; i < wish->rules.count; i++)
-		free(wish->origins[i]);
-	free(wish->origins);
-	rule_list_free(&wish->rules);
-	*wish = (struct wish){};
+	for (size_t i = 0; i < desired->device_count; i++)
+		free(desired->devices[i]);
+	for (size_t i = 0; i < desired->rules.count; i++)
+		free(desired->origins[i]);
+	free(desired->origins);
+	rule_list_free(&desired->rules);
+	*desired = (struct desired_state){};
 }

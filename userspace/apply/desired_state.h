@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What the user asks of apply or remove, before the kernel is consulted. */
-#ifndef RESEQ_APPLY_WISH_H
-#define RESEQ_APPLY_WISH_H
+#ifndef RESEQ_APPLY_DESIRED_STATE_H
+#define RESEQ_APPLY_DESIRED_STATE_H
 
 #include "netlink/classes.h"
 
@@ -15,7 +15,7 @@ enum direction {
 };
 
 /* Starts as all zeros. */
-struct wish {
+struct desired_state {
 	char *devices[MAX_DEVICES];
 	size_t device_count;
 	enum direction direction;
@@ -26,8 +26,9 @@ struct wish {
 	char **origins;		     /* for each rule: "line 3", "flow 'video'", or NULL */
 };
 
-int wish_add_device(struct wish *wish, const char *name, struct error *error);
-int wish_set_direction(struct wish *wish, enum direction direction, struct error *error);
+int desired_add_device(struct desired_state *desired, const char *name, struct error *error);
+int desired_set_direction(struct desired_state *desired, enum direction direction,
+			  struct error *error);
 
 /* What a plan knows of the traffic besides T and B. Zero is unknown. */
 struct traffic_bounds {
@@ -37,10 +38,10 @@ struct traffic_bounds {
 };
 
 /* Fills in what @options leave out, and checks the whole. The port is taken from @options. */
-int wish_add_rule(struct wish *wish, const struct selector *selector,
-		  const struct reseq_options *options, const struct traffic_bounds *bounds,
-		  const char *origin, struct error *error);
+int desired_add_rule(struct desired_state *desired, const struct selector *selector,
+		     const struct reseq_options *options, const struct traffic_bounds *bounds,
+		     const char *origin, struct error *error);
 
-void wish_free(struct wish *wish);
+void desired_free(struct desired_state *desired);
 
 #endif

@@ -75,23 +75,23 @@ static int take_limit(struct reseq_options *limits, int flag, const char *value,
 	return complaint ? error_set(error, "%s", complaint) : 0;
 }
 
-int apply_flag_take(struct wish *wish, struct description *description, int flag, const char *value,
-		    struct error *error)
+int apply_flag_take(struct desired_state *desired, struct description *description, int flag,
+		    const char *value, struct error *error)
 {
 	switch (flag) {
 	case FLAG_DEV:
-		return wish_add_device(wish, value, error);
+		return desired_add_device(desired, value, error);
 	case FLAG_INGRESS:
-		return wish_set_direction(wish, DIRECTION_INGRESS, error);
+		return desired_set_direction(desired, DIRECTION_INGRESS, error);
 	case FLAG_EGRESS:
-		return wish_set_direction(wish, DIRECTION_EGRESS, error);
+		return desired_set_direction(desired, DIRECTION_EGRESS, error);
 	case FLAG_REPLACE:
-		wish->replace = true;
+		desired->replace = true;
 		return 0;
 	case QDISC_FLAG(FLOWS):
 	case QDISC_FLAG(LIMIT):
 	case QDISC_FLAG(MEMORY_LIMIT):
-		return take_limit(&wish->limits, flag, value, error);
+		return take_limit(&desired->limits, flag, value, error);
 	default:
 		return take_rule_flag(description, flag, value, error);
 	}

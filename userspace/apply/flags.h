@@ -53,12 +53,12 @@ struct description {
 	u64 headroom;
 	bool has_headroom;
 
-	struct path_plan plan; /* once resolved, if has_plan */
+	struct path_plan plan; /* after description_to_rules(), if has_plan */
 	bool has_plan;
 };
 
-/* Flags about the devices go to @wish, the rest to @description, which keeps @value. */
-int apply_flag_take(struct wish *wish, struct description *description, int flag, const char *value,
-		    struct error *error);
+/* Flags about the devices go to @desired, the rest to @description, which keeps @value. */
+int apply_flag_take(struct desired_state *desired, struct description *description, int flag,
+		    const char *value, struct error *error);
 
 #endif

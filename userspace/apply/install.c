@@ -20,21 +20,21 @@ static void imagine_device(struct inventory *inventory, const char *name)
 	inventory->devices[inventory->device_count++] = device;
 }
 
-static int find_devices(struct change *change, const struct wish *wish, struct device **devices,
-			struct error *error)
+static int find_devices(struct transaction *transaction, const struct desired_state *desired,
+			struct device **devices, struct error *error)
 {
-	for (size_t i = 0; change->is_dry_run && i < wish->device_count; i++)
-		if (!inventory_find(&change->inventory, wish->devices[i], error) &&
-		    strlen(wish->devices[i]) < IF_NAMESIZE)
-			imagine_device(&change->inventory, wish->devices[i]);
-	for (size_t i = 0; i < wish->device_count; i++) {
-		devices[i] = inventory_find(&change->inventory, wish->devices[i], error);
+	for (size_t i = 0; transaction->is_dry_run && i < desired->device_count; i++)
+		if (!inventory_find(&transaction->inventory, desired->devices[i], error) &&
+		    strlen(desired->devices[i]) < IF_NAMESIZE)
+			imagine_device(&transaction->inventory, desired->devices[i]);
+	for (size_t i = 0; i < desired->device_count; i++) {
+		devices[i] = inventory_find(&transaction->inventory, desired->devices[i], error);
 		if (!devices[i])
 			return -1;
 		if (devices[i]->is_own_ifb)
 			return error_set(error, "%s is reseq's own; name the device that feeds it",
 					 devices[i]->name);
-		if (devices[i]->is_ifb && wish->direction != DIRECTION_EGRESS)
+		if (devices[i]->is_ifb && desired->direction != DIRECTION_EGRESS)
 			return error_set(error,
 					 "%s is an ifb, which receives nothing: add --egress",
 					 devices[i]->name);
@@ -57,33 +57,35 @@ static const struct qdisc *find_others_qdisc(const struct inventory *inventory,
 	return found;
 }
 
-static struct outcome *set_rules(struct change *change, const struct wish *wish,
-				 const struct device *device, struct error *error)
+static struct outcome *set_rules(struct transaction *transaction,
+				 const struct desired_state *desired, const struct device *device,
+				 struct error *error)
 {
-	const struct qdisc *other = find_others_qdisc(&change->inventory, device);
+	const struct qdisc *other = find_others_qdisc(&transaction->inventory, device);
 	struct reseq_options present = {};
 	struct outcome *outcome;
-	struct layout *after;
+	struct qdisc_rules *after;
 
-	if (other && !wish->replace) {
+	if (other && !desired->replace) {
 		error_format(error,
 			     "%s has a qdisc that reseq did not make, %s %s; --replace deletes it",
 			     device->name, other->kind, format_handle(other->handle).text);
 		return NULL;
 	}
-	outcome = change_add_outcome(change, device, wish->direction == DIRECTION_EGRESS, error);
+	outcome = transaction_add_outcome(transaction, device,
+					  desired->direction == DIRECTION_EGRESS, error);
 	if (!outcome)
 		return NULL;
 	after = &outcome->after;
-	if (!wish->is_whole) {
-		layout_keep(&outcome->before, NULL, &after->rules);
+	if (!desired->is_whole) {
+		qdisc_rules_keep(&outcome->before, NULL, &after->rules);
 		present = outcome->before.limits;
 	}
-	if (layout_place(&outcome->before, &wish->rules, &after->rules, error))
+	if (qdisc_rules_place(&outcome->before, &desired->rules, &after->rules, error))
 		return NULL;
 	after->exists = true;
-	after->limits = size_qdisc(&after->rules, &wish->limits, &present);
-	layout_change(&change->steps, device->name, &outcome->before, after, other);
+	after->limits = size_qdisc(&after->rules, &desired->limits, &present);
+	qdisc_rules_change(&transaction->steps, device->name, &outcome->before, after, other);
 	return outcome;
 }
 
@@ -127,23 +129,23 @@ static void warn_of_other_redirect(const struct inventory *inventory, const stru
 			device->name, other->name);
 }
 
-static int apply_ingress(struct change *change, const struct wish *wish, struct device **devices,
-			 struct error *error)
+static int apply_ingress(struct transaction *transaction, const struct desired_state *desired,
+			 struct device **devices, struct error *error)
 {
-	struct inventory *inventory = &change->inventory;
+	struct inventory *inventory = &transaction->inventory;
 	struct device new_ifb, *ifb = &new_ifb;
 	struct outcome *outcome;
 
-	if (find_shared_ifb(inventory, devices, wish->device_count, &ifb, error))
+	if (find_shared_ifb(inventory, devices, desired->device_count, &ifb, error))
 		return -1;
 	if (ifb == &new_ifb)
-		ingress_add_ifb(&change->steps, inventory, devices[0], ifb);
-	outcome = set_rules(change, wish, ifb, error);
+		ingress_add_ifb(&transaction->steps, inventory, devices[0], ifb);
+	outcome = set_rules(transaction, desired, ifb, error);
 	if (!outcome)
 		return -1;
-	for (size_t i = 0; i < wish->device_count; i++) {
+	for (size_t i = 0; i < desired->device_count; i++) {
 		warn_of_other_redirect(inventory, devices[i]);
-		if (ingress_attach(&change->steps, devices[i], ifb, wish->replace, error))
+		if (ingress_attach(&transaction->steps, devices[i], ifb, desired->replace, error))
 			return -1;
 	}
 	for (size_t i = 0; i < inventory->device_count; i++) {
@@ -151,27 +153,28 @@ static int apply_ingress(struct change *change, const struct wish *wish, struct 
 
 		if (device->hook.own_target != ifb->index)
 			continue;
-		if (wish->is_whole && !is_among(device, devices, wish->device_count))
-			ingress_detach(&change->steps, device, ifb);
+		if (desired->is_whole && !is_among(device, devices, desired->device_count))
+			ingress_detach(&transaction->steps, device, ifb);
 		else
 			json_array_append_new(outcome->devices, json_text(device->name));
 	}
 	if (ifb != &new_ifb)
-		ingress_tidy(&change->steps, inventory);
+		ingress_tidy(&transaction->steps, inventory);
 	return 0;
 }
 
-int change_apply(struct change *change, const struct wish *wish, struct error *error)
+int transaction_apply(struct transaction *transaction, const struct desired_state *desired,
+		      struct error *error)
 {
 	struct device *devices[MAX_DEVICES] = {};
 	struct outcome *outcome;
 
-	assert(wish->device_count);
-	if (find_devices(change, wish, devices, error))
+	assert(desired->device_count);
+	if (find_devices(transaction, desired, devices, error))
 		return -1;
-	if (wish->direction != DIRECTION_EGRESS)
-		return apply_ingress(change, wish, devices, error);
-	outcome = set_rules(change, wish, devices[0], error);
+	if (desired->direction != DIRECTION_EGRESS)
+		return apply_ingress(transaction, desired, devices, error);
+	outcome = set_rules(transaction, desired, devices[0], error);
 	if (!outcome)
 		return -1;
 	json_array_append_new(outcome->devices, json_text(devices[0]->name));

@@ -15,7 +15,8 @@ bool same_options(const struct reseq_options *a, const struct reseq_options *b)
 	return !strcmp(options_format(a).text, options_format(b).text);
 }
 
-void layout_keep(const struct layout *old, const struct selector *except, struct rule_list *kept)
+void qdisc_rules_keep(const struct qdisc_rules *old, const struct selector *except,
+		      struct rule_list *kept)
 {
 	for (size_t i = 0; i < old->rules.count; i++) {
 		const struct placed_rule *rule = &old->rules.rules[i];
@@ -54,15 +55,15 @@ static bool belongs_to_qdisc(const struct placed_rule *rule, const struct placed
 }
 
 /* A class that no filter leads to was left by a killed run. */
-static bool is_free(const struct layout *old, u16 minor)
+static bool is_free(const struct qdisc_rules *old, u16 minor)
 {
 	const struct placed_rule *class = rule_list_class(&old->rules, minor);
 
 	return !class || (!class->filters && !class->is_foreign);
 }
 
-int layout_place(const struct layout *old, const struct rule_list *wanted, struct rule_list *rules,
-		 struct error *error)
+int qdisc_rules_place(const struct qdisc_rules *old, const struct rule_list *wanted,
+		      struct rule_list *rules, struct error *error)
 {
 	u16 minor = 0;
 
@@ -93,17 +94,17 @@ int layout_place(const struct layout *old, const struct rule_list *wanted, struc
 	return 0;
 }
 
-static struct placed_rule qdisc_settings(const struct layout *layout)
+static struct placed_rule qdisc_settings(const struct qdisc_rules *present)
 {
-	const struct placed_rule *own = rule_list_class(&layout->rules, 0);
+	const struct placed_rule *own = rule_list_class(&present->rules, 0);
 	struct placed_rule settings = own ? *own : (struct placed_rule){};
 
 	if (!own)
 		reseq_option_set(&settings.options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE);
 	for (int attribute = 0; attribute <= TCA_RESEQ_MAX; attribute++)
-		if (reseq_option_given(&layout->limits, attribute))
+		if (reseq_option_given(&present->limits, attribute))
 			reseq_option_set(&settings.options, attribute,
-					 layout->limits.value[attribute]);
+					 present->limits.value[attribute]);
 	return settings;
 }
 
@@ -144,8 +145,8 @@ static void delete_class(struct steps *steps, const char *device, const struct p
 }
 
 /* New classes come first and old ones go last, so that moving a rule leaves no gap. */
-static void change_rules(struct steps *steps, const char *device, const struct layout *old,
-			 const struct layout *next)
+static void change_rules(struct steps *steps, const char *device, const struct qdisc_rules *old,
+			 const struct qdisc_rules *next)
 {
 	struct placed_rule before = qdisc_settings(old), after = qdisc_settings(next);
 
@@ -166,9 +167,9 @@ static void change_rules(struct steps *steps, const char *device, const struct l
 	}
 }
 
-void layout_release(struct steps *steps, const char *device, const struct layout *old)
+void qdisc_rules_release(struct steps *steps, const char *device, const struct qdisc_rules *old)
 {
-	struct layout empty = { .exists = true, .limits = old->limits };
+	struct qdisc_rules empty = { .exists = true, .limits = old->limits };
 
 	if (!old->exists)
 		return;
@@ -176,25 +177,25 @@ void layout_release(struct steps *steps, const char *device, const struct layout
 	steps_add(steps, REQUEST_QDISC_DRAIN, REQUEST_NONE, device, NULL, NULL);
 }
 
-void layout_delete(struct steps *steps, const char *device, const struct layout *old)
+void qdisc_rules_delete(struct steps *steps, const char *device, const struct qdisc_rules *old)
 {
-	struct placed_rule bare = qdisc_settings(&(struct layout){ .limits = old->limits });
+	struct placed_rule bare = qdisc_settings(&(struct qdisc_rules){ .limits = old->limits });
 
-	layout_release(steps, device, old);
+	qdisc_rules_release(steps, device, old);
 	if (old->exists)
 		steps_add(steps, REQUEST_QDISC_DELETE, REQUEST_QDISC_ADD, device, NULL, &bare);
 }
 
-void layout_change(struct steps *steps, const char *device, const struct layout *old,
-		   const struct layout *next, bool displace)
+void qdisc_rules_change(struct steps *steps, const char *device, const struct qdisc_rules *old,
+			const struct qdisc_rules *next, bool displace)
 {
-	static const struct layout none;
+	static const struct qdisc_rules none;
 	struct placed_rule settings = qdisc_settings(next);
 
 	/* The flow table's size is fixed at creation. */
 	if (old->exists && reseq_option(&old->limits, TCA_RESEQ_FLOWS, 0) !=
 				   reseq_option(&next->limits, TCA_RESEQ_FLOWS, 0)) {
-		layout_delete(steps, device, old);
+		qdisc_rules_delete(steps, device, old);
 		old = &none;
 	}
 	if (!old->exists)

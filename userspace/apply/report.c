@@ -9,13 +9,13 @@
 #include "options/words.h"
 #include "text/paragraph.h"
 
-void report_commands(const struct change *change)
+void report_commands(const struct transaction *transaction)
 {
 	struct error error;
 	bool needs_plugin = false;
 
-	for (size_t i = 0; i < change->steps.count; i++) {
-		const struct request *request = &change->steps.steps[i].request;
+	for (size_t i = 0; i < transaction->steps.count; i++) {
+		const struct request *request = &transaction->steps.steps[i].request;
 		char *command = request_command(request);
 
 		if (command)
@@ -23,7 +23,7 @@ void report_commands(const struct change *change)
 		needs_plugin |= command && strstr(command, " reseq seq ");
 		free(command);
 	}
-	if (!change->steps.count)
+	if (!transaction->steps.count)
 		puts("# nothing to change");
 	if (needs_plugin && check_tc_plugin(&error))
 		cli_warn("%s", error.text);
@@ -43,11 +43,11 @@ static bool is_removed(const struct outcome *outcome, const struct placed_rule *
 	return rule_has_selector(rule) && !rule_list_find(&outcome->after.rules, &rule->selector);
 }
 
-static const char *rule_origin(const struct wish *wish, const struct placed_rule *rule)
+static const char *rule_origin(const struct desired_state *desired, const struct placed_rule *rule)
 {
-	const struct placed_rule *wanted = rule_list_find(&wish->rules, &rule->selector);
+	const struct placed_rule *wanted = rule_list_find(&desired->rules, &rule->selector);
 
-	return wanted ? wish->origins[wanted - wish->rules.rules] : NULL;
+	return wanted ? desired->origins[wanted - desired->rules.rules] : NULL;
 }
 
 static void print_heading(const struct outcome *outcome)
@@ -84,24 +84,24 @@ static void print_rule(const struct outcome *outcome, const struct placed_rule *
 		print_paragraph(stdout, 4, 9, "was: %s", options_format(&before->options).text);
 }
 
-void report_apply(const struct change *change, const struct wish *wish)
+void report_apply(const struct transaction *transaction, const struct desired_state *desired)
 {
-	const struct outcome *outcome = change->outcomes;
+	const struct outcome *outcome = transaction->outcomes;
 
 	print_heading(outcome);
 	for (size_t i = 0; i < outcome->after.rules.count; i++)
 		print_rule(outcome, &outcome->after.rules.rules[i],
-			   rule_origin(wish, &outcome->after.rules.rules[i]));
+			   rule_origin(desired, &outcome->after.rules.rules[i]));
 	print_removed(outcome);
 	printf("  %s\n", options_format(&outcome->after.limits).text);
-	if (!change->steps.count)
+	if (!transaction->steps.count)
 		puts("Nothing had to change.");
 }
 
-void report_remove(const struct change *change)
+void report_remove(const struct transaction *transaction)
 {
-	for (size_t i = 0; i < change->outcome_count; i++) {
-		const struct outcome *outcome = &change->outcomes[i];
+	for (size_t i = 0; i < transaction->outcome_count; i++) {
+		const struct outcome *outcome = &transaction->outcomes[i];
 
 		if (outcome->after.exists &&
 		    outcome->after.rules.count == outcome->before.rules.count)
@@ -109,8 +109,8 @@ void report_remove(const struct change *change)
 		print_heading(outcome);
 		print_removed(outcome);
 	}
-	if (!change->outcome_count)
-		puts(change->steps.count ?
+	if (!transaction->outcome_count)
+		puts(transaction->steps.count ?
 			     "Removed only what an earlier run or a deleted device left." :
 			     "Nothing to remove.");
 }
@@ -132,22 +132,23 @@ static json_t *outcome_json(const struct outcome *outcome)
 	return object;
 }
 
-static json_t *with_steps(json_t *root, const struct change *change)
+static json_t *with_steps(json_t *root, const struct transaction *transaction)
 {
-	json_object_set_new(root, "changed", json_boolean(change->steps.count));
-	json_object_set_new(root, "dry_run", json_boolean(change->is_dry_run));
-	json_object_set_new(root, "commands", steps_commands(&change->steps));
+	json_object_set_new(root, "changed", json_boolean(transaction->steps.count));
+	json_object_set_new(root, "dry_run", json_boolean(transaction->is_dry_run));
+	json_object_set_new(root, "commands", steps_commands(&transaction->steps));
 	return root;
 }
 
-json_t *report_apply_json(const struct change *change, const struct wish *wish)
+json_t *report_apply_json(const struct transaction *transaction,
+			  const struct desired_state *desired)
 {
-	const struct outcome *outcome = change->outcomes;
+	const struct outcome *outcome = transaction->outcomes;
 	json_t *root = outcome_json(outcome), *rules = json_array(), *limits = json_object();
 
 	for (size_t i = 0; i < outcome->after.rules.count; i++) {
 		const struct placed_rule *rule = &outcome->after.rules.rules[i];
-		const char *origin = rule_origin(wish, rule);
+		const char *origin = rule_origin(desired, rule);
 		json_t *object = rule_json(rule, OWN_HANDLE);
 
 		json_object_set_new(object, "state", json_text(rule_state(outcome, rule)));
@@ -157,15 +158,15 @@ json_t *report_apply_json(const struct change *change, const struct wish *wish)
 	json_object_set_new(root, "rules", rules);
 	options_add_json(limits, &outcome->after.limits);
 	json_object_set_new(root, "limits", limits);
-	return with_steps(root, change);
+	return with_steps(root, transaction);
 }
 
-json_t *report_remove_json(const struct change *change)
+json_t *report_remove_json(const struct transaction *transaction)
 {
 	json_t *root = json_object(), *qdiscs = json_array();
 
-	for (size_t i = 0; i < change->outcome_count; i++)
-		json_array_append_new(qdiscs, outcome_json(&change->outcomes[i]));
+	for (size_t i = 0; i < transaction->outcome_count; i++)
+		json_array_append_new(qdiscs, outcome_json(&transaction->outcomes[i]));
 	json_object_set_new(root, "qdiscs", qdiscs);
-	return with_steps(root, change);
+	return with_steps(root, transaction);
 }

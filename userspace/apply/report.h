@@ -6,12 +6,13 @@
 #include "apply/transaction.h"
 
 /* A script for the shell. */
-void report_commands(const struct change *change);
+void report_commands(const struct transaction *transaction);
 
-void report_apply(const struct change *change, const struct wish *wish);
-json_t *report_apply_json(const struct change *change, const struct wish *wish);
+void report_apply(const struct transaction *transaction, const struct desired_state *desired);
+json_t *report_apply_json(const struct transaction *transaction,
+			  const struct desired_state *desired);
 
-void report_remove(const struct change *change);
-json_t *report_remove_json(const struct change *change);
+void report_remove(const struct transaction *transaction);
+json_t *report_remove_json(const struct transaction *transaction);
 
 #endif

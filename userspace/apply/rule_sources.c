@@ -49,13 +49,13 @@ static struct reseq_options with_sizes(const struct reseq_options *given, u64 ti
 	return options;
 }
 
-static int add_rule(struct wish *wish, const struct selector *selector,
+static int add_rule(struct desired_state *desired, const struct selector *selector,
 		    const struct reseq_options *options, const struct traffic_bounds *bounds,
 		    const char *origin, struct error *error)
 {
 	struct reseq_rule rule;
 
-	if (wish_add_rule(wish, selector, options, bounds, origin, error))
+	if (desired_add_rule(desired, selector, options, bounds, origin, error))
 		return -1;
 	if (!reseq_rule_init(&rule, options) && bounds->packets > rule.max_number / 2)
 		cli_warn(
@@ -65,8 +65,8 @@ static int add_rule(struct wish *wish, const struct selector *selector,
 	return 0;
 }
 
-static int resolve_path(struct description *description, const char *origin, struct wish *wish,
-			struct error *error)
+static int rules_from_path(struct description *description, const char *origin,
+			   struct desired_state *desired, struct error *error)
 {
 	struct path_plan *plan = &description->plan;
 	struct traffic_bounds bounds;
@@ -77,7 +77,7 @@ static int resolve_path(struct description *description, const char *origin, str
 	description->has_plan = true;
 	options = with_sizes(&description->options, plan->timeout_ns, plan->buffer_bytes);
 	bounds = (struct traffic_bounds){ plan->buffer_packets, plan->jitter_ns, plan->lossless };
-	return add_rule(wish, &description->selector, &options, &bounds, origin, error);
+	return add_rule(desired, &description->selector, &options, &bounds, origin, error);
 }
 
 /* The callback that raises T has no context. */
@@ -94,7 +94,7 @@ static u64 raise_timeout(u64 measured_ns)
 }
 
 static int add_advised_rule(const struct description *description, const struct rule_advice *advice,
-			    struct wish *wish, struct error *error)
+			    struct desired_state *desired, struct error *error)
 {
 	/* A packet more, for a capture in which nothing had to wait. */
 	u64 buffer = add_headroom(advice->raised_buffer_bytes) + advice->max_size;
@@ -107,14 +107,14 @@ static int add_advised_rule(const struct description *description, const struct 
 	char *origin = xasprintf("measured T %s and B %llu, plus %llu%% headroom",
 				 format_time(advice->timeout_ns).text, advice->buffer_bytes,
 				 capture_headroom);
-	int err = add_rule(wish, &description->selector, &options, &bounds, origin, error);
+	int err = add_rule(desired, &description->selector, &options, &bounds, origin, error);
 
 	free(origin);
 	return err;
 }
 
-static int resolve_capture(const struct description *description, struct wish *wish,
-			   struct error *error)
+static int rules_from_capture(const struct description *description, struct desired_state *desired,
+			      struct error *error)
 {
 	struct advice advice;
 	struct error clash;
@@ -126,10 +126,10 @@ static int resolve_capture(const struct description *description, struct wish *w
 		return -1;
 	for (size_t i = 0; i < advice.warning_count; i++)
 		cli_warn("%s", advice.warnings[i].text);
-	err = add_advised_rule(description, advice.rules, wish, error);
+	err = add_advised_rule(description, advice.rules, desired, error);
 	/* Two carriers with no port to tell them apart cannot both have a rule. */
 	for (size_t i = 1; !err && i < advice.count; i++)
-		if (add_advised_rule(description, &advice.rules[i], wish, &clash))
+		if (add_advised_rule(description, &advice.rules[i], desired, &clash))
 			cli_warn("%s: seq %s gets no rule: %s", description->capture,
 				 reseq_carriers[advice.rules[i].options.value[TCA_RESEQ_CARRIER]]
 					 .name,
@@ -144,7 +144,7 @@ static int resolve_capture(const struct description *description, struct wish *w
 
 /* What the file says of a flow overrides the flags. */
 static int add_flow_rule(const struct description *description, const struct node_rule *flow,
-			 const char *origin, struct wish *wish, struct error *error)
+			 const char *origin, struct desired_state *desired, struct error *error)
 {
 	struct selector selector = description->selector;
 	struct reseq_options options = description->options;
@@ -161,10 +161,11 @@ static int add_flow_rule(const struct description *description, const struct nod
 	    (flow->vlan && selector_set(&selector, "vlan", flow->vlan, error)))
 		return -1;
 	options = with_sizes(&options, flow->timeout_ns, flow->buffer_bytes);
-	return add_rule(wish, &selector, &options, &bounds, origin, error);
+	return add_rule(desired, &selector, &options, &bounds, origin, error);
 }
 
-static int resolve_network(struct description *description, struct wish *wish, struct error *error)
+static int rules_from_network(struct description *description, struct desired_state *desired,
+			      struct error *error)
 {
 	struct node_rules node;
 	int err = 0;
@@ -178,7 +179,7 @@ static int resolve_network(struct description *description, struct wish *wish, s
 	for (size_t i = 0; !err && i < node.count; i++) {
 		char *origin = xasprintf("flow '%s'", node.rules[i].flow);
 
-		if (add_flow_rule(description, &node.rules[i], origin, wish, error))
+		if (add_flow_rule(description, &node.rules[i], origin, desired, error))
 			err = error_wrap(error, "%s: %s", description->network_file, origin);
 		free(origin);
 	}
@@ -186,17 +187,17 @@ static int resolve_network(struct description *description, struct wish *wish, s
 	return err;
 }
 
-int description_resolve(struct description *description, const char *origin, struct wish *wish,
-			struct error *error)
+int description_to_rules(struct description *description, const char *origin,
+			 struct desired_state *desired, struct error *error)
 {
 	struct traffic_bounds unknown = { .lossless = description->path.path.lossless };
 
 	if (description->capture)
-		return resolve_capture(description, wish, error);
+		return rules_from_capture(description, desired, error);
 	if (description->network_file)
-		return resolve_network(description, wish, error);
+		return rules_from_network(description, desired, error);
 	if (path_options_given(&description->path))
-		return resolve_path(description, origin, wish, error);
-	return add_rule(wish, &description->selector, &description->options, &unknown, origin,
+		return rules_from_path(description, origin, desired, error);
+	return add_rule(desired, &description->selector, &description->options, &unknown, origin,
 			error);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* From a description to rules: T and B as given, or from a path, a capture or a network. */
-#ifndef RESEQ_APPLY_RESOLVE_H
-#define RESEQ_APPLY_RESOLVE_H
+#ifndef RESEQ_APPLY_RULE_SOURCES_H
+#define RESEQ_APPLY_RULE_SOURCES_H
 
 #include "apply/flags.h"
 
@@ -9,7 +9,7 @@
 int description_check(const struct description *description, struct error *error);
 
 /* Call it once, after the check. It warns on standard error. @origin may be NULL. */
-int description_resolve(struct description *description, const char *origin, struct wish *wish,
-			struct error *error);
+int description_to_rules(struct description *description, const char *origin,
+			 struct desired_state *desired, struct error *error);
 
 #endif

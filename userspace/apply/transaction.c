@@ -9,59 +9,64 @@
 #include "apply/ingress.h"
 
 /* Root of a user namespace cannot write to /run, but can lock its network namespace. */
-static int take_lock(struct change *change, struct error *error)
+static int take_lock(struct transaction *transaction, struct error *error)
 {
-	change->lock = open("/run/reseq.lock", O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
-	if (change->lock < 0)
-		change->lock = open("/proc/self/ns/net", O_RDONLY | O_CLOEXEC);
-	if (change->lock < 0 || flock(change->lock, LOCK_EX))
+	transaction->lock =
+		open("/run/reseq.lock", O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+	if (transaction->lock < 0)
+		transaction->lock = open("/proc/self/ns/net", O_RDONLY | O_CLOEXEC);
+	if (transaction->lock < 0 || flock(transaction->lock, LOCK_EX))
 		return error_set(error, "cannot lock /run/reseq.lock or /proc/self/ns/net: %s",
 				 strerror(errno));
 	return 0;
 }
 
-int change_open(struct change *change, bool is_dry_run, struct error *error)
+int transaction_open(struct transaction *transaction, bool is_dry_run, struct error *error)
 {
-	*change = (struct change){ .is_dry_run = is_dry_run, .lock = -1 };
-	if ((!is_dry_run && take_lock(change, error)) || netlink_open(&change->netlink, error) ||
-	    inventory_read(&change->netlink, &change->inventory, error))
+	*transaction = (struct transaction){ .is_dry_run = is_dry_run, .lock = -1 };
+	if ((!is_dry_run && take_lock(transaction, error)) ||
+	    netlink_open(&transaction->netlink, error) ||
+	    inventory_read(&transaction->netlink, &transaction->inventory, error))
 		return -1;
-	ingress_tidy(&change->steps, &change->inventory);
-	if (change->steps.count)
-		change->steps.steps[change->steps.count - 1].is_final = true;
+	ingress_tidy(&transaction->steps, &transaction->inventory);
+	if (transaction->steps.count)
+		transaction->steps.steps[transaction->steps.count - 1].is_final = true;
 	return 0;
 }
 
-int change_commit(struct change *change, struct error *error)
+int transaction_commit(struct transaction *transaction, struct error *error)
 {
-	int err = change->is_dry_run ? 0 : steps_run(&change->steps, &change->netlink, error);
+	int err = transaction->is_dry_run ?
+			  0 :
+			  steps_run(&transaction->steps, &transaction->netlink, error);
 
 	/* The report may go to a pager, which must not hold up other runs. */
-	if (change->lock >= 0)
-		flock(change->lock, LOCK_UN);
+	if (transaction->lock >= 0)
+		flock(transaction->lock, LOCK_UN);
 	return err;
 }
 
-void change_close(struct change *change)
+void transaction_close(struct transaction *transaction)
 {
-	for (size_t i = 0; i < change->outcome_count; i++) {
-		json_decref(change->outcomes[i].devices);
-		rule_list_free(&change->outcomes[i].before.rules);
-		rule_list_free(&change->outcomes[i].after.rules);
+	for (size_t i = 0; i < transaction->outcome_count; i++) {
+		json_decref(transaction->outcomes[i].devices);
+		rule_list_free(&transaction->outcomes[i].before.rules);
+		rule_list_free(&transaction->outcomes[i].after.rules);
 	}
-	steps_free(&change->steps);
-	inventory_free(&change->inventory);
-	netlink_close(&change->netlink);
-	if (change->lock >= 0)
-		close(change->lock);
+	steps_free(&transaction->steps);
+	inventory_free(&transaction->inventory);
+	netlink_close(&transaction->netlink);
+	if (transaction->lock >= 0)
+		close(transaction->lock);
 }
 
-struct outcome *change_add_outcome(struct change *change, const struct device *device,
-				   bool is_egress, struct error *error)
+struct outcome *transaction_add_outcome(struct transaction *transaction,
+					const struct device *device, bool is_egress,
+					struct error *error)
 {
-	const struct qdisc *qdisc = inventory_own_qdisc(&change->inventory, device);
-	struct outcome *outcome = &change->outcomes[change->outcome_count++];
-	struct layout *before = &outcome->before;
+	const struct qdisc *qdisc = inventory_own_qdisc(&transaction->inventory, device);
+	struct outcome *outcome = &transaction->outcomes[transaction->outcome_count++];
+	struct qdisc_rules *before = &outcome->before;
 
 	*outcome = (struct outcome){ .is_egress = is_egress, .devices = json_array() };
 	memcpy(outcome->device, device->name, IF_NAMESIZE);
@@ -70,5 +75,6 @@ struct outcome *change_add_outcome(struct change *change, const struct device *d
 	before->exists = true;
 	before->limits = qdisc->options;
 	before->limits.given &= RESEQ_QDISC_OPTIONS;
-	return classes_read(&change->netlink, qdisc, &before->rules, NULL, error) ? NULL : outcome;
+	return classes_read(&transaction->netlink, qdisc, &before->rules, NULL, error) ? NULL :
+											 outcome;
 }

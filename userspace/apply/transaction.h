@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* One run of apply or remove: read the kernel, work out the steps, take them. */
-#ifndef RESEQ_APPLY_CHANGE_H
-#define RESEQ_APPLY_CHANGE_H
+#ifndef RESEQ_APPLY_TRANSACTION_H
+#define RESEQ_APPLY_TRANSACTION_H
 
 #include "apply/desired_state.h"
 #include "apply/qdisc_rules.h"
@@ -11,10 +11,10 @@ struct outcome {
 	char device[IF_NAMESIZE]; /* that it is on */
 	bool is_egress;
 	json_t *devices; /* the names of those that it serves; for remove, those that it leaves */
-	struct layout before, after;
+	struct qdisc_rules before, after;
 };
 
-struct change {
+struct transaction {
 	bool is_dry_run;
 	int lock;
 	struct netlink netlink;
@@ -25,21 +25,23 @@ struct change {
 };
 
 /* Waits for other runs, and begins with the steps that clean up after them. Always close it. */
-int change_open(struct change *change, bool is_dry_run, struct error *error);
-void change_close(struct change *change);
+int transaction_open(struct transaction *transaction, bool is_dry_run, struct error *error);
+void transaction_close(struct transaction *transaction);
 
-/* These add steps and outcomes, and warn on standard error. @wish names a device; for egress, one. */
-int change_apply(struct change *change, const struct wish *wish, struct error *error);
+/* These add steps and outcomes, and warn on standard error. @desired names a device; for egress, one. */
+int transaction_apply(struct transaction *transaction, const struct desired_state *desired,
+		      struct error *error);
 
 /* Only the rule for @selector, unless that is NULL. @with_sharers: other devices of an ifb too. */
-int change_remove(struct change *change, const struct wish *wish, const struct selector *selector,
-		  bool with_sharers, struct error *error);
+int transaction_remove(struct transaction *transaction, const struct desired_state *desired,
+		       const struct selector *selector, bool with_sharers, struct error *error);
 
 /* Takes the steps, unless it is a dry run. */
-int change_commit(struct change *change, struct error *error);
+int transaction_commit(struct transaction *transaction, struct error *error);
 
 /* Starts the outcome for our qdisc on @device, with what is there now. */
-struct outcome *change_add_outcome(struct change *change, const struct device *device,
-				   bool is_egress, struct error *error);
+struct outcome *transaction_add_outcome(struct transaction *transaction,
+					const struct device *device, bool is_egress,
+					struct error *error);
 
 #endif

@@ -4,7 +4,7 @@
 #include "apply/transaction.h"
 
 struct removal {
-	struct change *change;
+	struct transaction *transaction;
 	struct device *devices[MAX_DEVICES];
 	size_t device_count;
 	const struct selector *selector;
@@ -23,21 +23,23 @@ static bool is_named(const struct removal *removal, const struct device *device)
 /* Leaves after.exists true if the qdisc has other rules, and stays. */
 static void remove_rule(struct removal *removal, struct outcome *outcome)
 {
-	struct layout *before = &outcome->before, *after = &outcome->after;
+	struct qdisc_rules *before = &outcome->before, *after = &outcome->after;
 
 	after->limits = before->limits;
-	layout_keep(before, removal->selector, &after->rules);
+	qdisc_rules_keep(before, removal->selector, &after->rules);
 	removal->found |= !!rule_list_find(&before->rules, removal->selector);
 	after->exists = after->rules.count;
 	for (size_t i = 0; i < before->rules.count; i++)
 		after->exists |= before->rules.rules[i].is_foreign;
 	if (after->exists)
-		layout_change(&removal->change->steps, outcome->device, before, after, false);
+		qdisc_rules_change(&removal->transaction->steps, outcome->device, before, after,
+				   false);
 }
 
 static int remove_egress(struct removal *removal, const struct device *device, struct error *error)
 {
-	struct outcome *outcome = change_add_outcome(removal->change, device, true, error);
+	struct outcome *outcome =
+		transaction_add_outcome(removal->transaction, device, true, error);
 
 	if (!outcome)
 		return -1;
@@ -45,7 +47,7 @@ static int remove_egress(struct removal *removal, const struct device *device, s
 	if (removal->selector)
 		remove_rule(removal, outcome);
 	if (!outcome->after.exists)
-		layout_delete(&removal->change->steps, device->name, &outcome->before);
+		qdisc_rules_delete(&removal->transaction->steps, device->name, &outcome->before);
 	return 0;
 }
 
@@ -58,10 +60,10 @@ static bool is_affected(const struct removal *removal, const struct device *devi
 
 static int remove_ingress(struct removal *removal, const struct device *ifb, struct error *error)
 {
-	struct change *change = removal->change;
-	struct device *first = change->inventory.devices;
-	struct device *end = first + change->inventory.device_count;
-	struct outcome *outcome = change_add_outcome(change, ifb, false, error);
+	struct transaction *transaction = removal->transaction;
+	struct device *first = transaction->inventory.devices;
+	struct device *end = first + transaction->inventory.device_count;
+	struct outcome *outcome = transaction_add_outcome(transaction, ifb, false, error);
 	bool others_stay = false;
 
 	if (!outcome)
@@ -77,10 +79,10 @@ static int remove_ingress(struct removal *removal, const struct device *ifb, str
 		return 0;
 	/* Held packets leave before those that go round the ifb can overtake them. */
 	if (removal->selector || !others_stay)
-		layout_release(&change->steps, ifb->name, &outcome->before);
+		qdisc_rules_release(&transaction->steps, ifb->name, &outcome->before);
 	for (struct device *device = first; device < end; device++)
 		if (is_affected(removal, device, ifb))
-			ingress_detach(&change->steps, device, ifb);
+			ingress_detach(&transaction->steps, device, ifb);
 	return 0;
 }
 
@@ -94,11 +96,11 @@ static bool feeds_on_named(const struct removal *removal, const struct device *i
 
 static void no_such_rule(const struct removal *removal, struct error *error)
 {
-	const struct change *change = removal->change;
+	const struct transaction *transaction = removal->transaction;
 	struct error rules = { "" };
 
-	for (size_t i = 0; i < change->outcome_count; i++) {
-		const struct rule_list *list = &change->outcomes[i].after.rules;
+	for (size_t i = 0; i < transaction->outcome_count; i++) {
+		const struct rule_list *list = &transaction->outcomes[i].after.rules;
 
 		for (size_t j = 0; j < list->count; j++) {
 			struct error so_far = rules;
@@ -113,42 +115,43 @@ static void no_such_rule(const struct removal *removal, struct error *error)
 }
 
 /* The device or the rule is gone, but what it left behind is still cleaned up. */
-static int tidy_and_fail(struct change *change, struct error *error)
+static int tidy_and_fail(struct transaction *transaction, struct error *error)
 {
 	struct error ignored;
 
-	change_commit(change, &ignored);
+	transaction_commit(transaction, &ignored);
 	return -1;
 }
 
-int change_remove(struct change *change, const struct wish *wish, const struct selector *selector,
-		  bool with_sharers, struct error *error)
+int transaction_remove(struct transaction *transaction, const struct desired_state *desired,
+		       const struct selector *selector, bool with_sharers, struct error *error)
 {
-	struct removal removal = { change, {}, wish->device_count, selector, with_sharers, false };
-	struct inventory *inventory = &change->inventory;
+	struct removal removal = { transaction, {},	      desired->device_count,
+				   selector,	with_sharers, false };
+	struct inventory *inventory = &transaction->inventory;
 
-	for (size_t i = 0; i < wish->device_count; i++) {
-		removal.devices[i] = inventory_find(inventory, wish->devices[i], error);
+	for (size_t i = 0; i < desired->device_count; i++) {
+		removal.devices[i] = inventory_find(inventory, desired->devices[i], error);
 		if (!removal.devices[i])
-			return tidy_and_fail(change, error);
+			return tidy_and_fail(transaction, error);
 		if (removal.devices[i]->is_own_ifb)
 			return error_set(error, "%s is reseq's own; name the device that feeds it",
-					 wish->devices[i]);
+					 desired->devices[i]);
 	}
 	for (size_t i = 0; i < inventory->device_count; i++) {
 		const struct device *device = &inventory->devices[i];
 
-		if (wish->direction != DIRECTION_INGRESS && is_named(&removal, device) &&
+		if (desired->direction != DIRECTION_INGRESS && is_named(&removal, device) &&
 		    inventory_own_qdisc(inventory, device) &&
 		    remove_egress(&removal, device, error))
 			return -1;
-		if (wish->direction != DIRECTION_EGRESS && device->is_own_ifb &&
+		if (desired->direction != DIRECTION_EGRESS && device->is_own_ifb &&
 		    feeds_on_named(&removal, device) && remove_ingress(&removal, device, error))
 			return -1;
 	}
-	ingress_tidy(&change->steps, inventory);
+	ingress_tidy(&transaction->steps, inventory);
 	if (!selector || removal.found)
 		return 0;
 	no_such_rule(&removal, error);
-	return tidy_and_fail(change, error);
+	return tidy_and_fail(transaction, error);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* An unkeyed hash, a word at a time. */
-#ifndef RESEQ_DIGEST_H
-#define RESEQ_DIGEST_H
+#ifndef RESEQ_CAPTURE_DIGEST_H
+#define RESEQ_CAPTURE_DIGEST_H
 
 #include "core/hash.h"
 

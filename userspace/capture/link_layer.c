@@ -39,24 +39,24 @@ static const struct link_layout {
 	  SLL2(pkttype), SLL2(if_index) },
 };
 
-bool link_init(struct link *link, int type)
+bool link_layer_init(struct link_layer *link, int type)
 {
-	*link = (struct link){};
+	*link = (struct link_layer){};
 	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++)
 		if (layouts[i].type == type)
 			link->layout = &layouts[i];
-	if (link->layout && link_is_cooked(link))
-		link->sightings = sightings_new();
+	if (link->layout && link_layer_is_cooked(link))
+		link->repeats = repeat_filter_new();
 	return link->layout;
 }
 
-void link_free(struct link *link)
+void link_layer_free(struct link_layer *link)
 {
 	free(link->ethernet);
-	free(link->sightings);
+	free(link->repeats);
 }
 
-bool link_is_cooked(const struct link *link)
+bool link_layer_is_cooked(const struct link_layer *link)
 {
 	return link->layout->kind == LINK_COOKED;
 }
@@ -78,7 +78,7 @@ static void start_bare(struct captured *packet, u32 skip, u16 type)
 }
 
 /* Puts back the header that the cooked one replaced, as far as it is known. */
-static void rebuild_ethernet(struct link *link, struct captured *packet)
+static void rebuild_ethernet(struct link_layer *link, struct captured *packet)
 {
 	const struct link_layout *layout = link->layout;
 	u32 payload = packet->caplen - layout->header_len;
@@ -93,7 +93,7 @@ static void rebuild_ethernet(struct link *link, struct captured *packet)
 		       ETH_HLEN + packet->len - layout->header_len);
 }
 
-static bool decode_cooked(struct link *link, struct captured *packet)
+static bool decode_cooked(struct link_layer *link, struct captured *packet)
 {
 	const struct link_layout *layout = link->layout;
 	const u8 *header = packet->data;
@@ -103,12 +103,12 @@ static bool decode_cooked(struct link *link, struct captured *packet)
 		rebuild_ethernet(link, packet);
 	else
 		start_bare(packet, layout->header_len, read_be16(header + layout->ethertype));
-	return sighting_is_first(link->sightings, packet,
-				 layout->interface ? read_be32(header + layout->interface) : 0,
-				 header[layout->direction] == LINUX_SLL_OUTGOING);
+	return repeat_filter_admits(link->repeats, packet,
+				    layout->interface ? read_be32(header + layout->interface) : 0,
+				    header[layout->direction] == LINUX_SLL_OUTGOING);
 }
 
-bool link_decode(struct link *link, struct captured *packet)
+bool link_layer_decode(struct link_layer *link, struct captured *packet)
 {
 	u32 header_len = link->layout->header_len;
 
@@ -124,7 +124,7 @@ bool link_decode(struct link *link, struct captured *packet)
 	return true;
 }
 
-void link_untag(const struct link *link, const struct captured *packet, u8 *copy)
+void link_layer_untag(const struct link_layer *link, const struct captured *packet, u8 *copy)
 {
 	u32 vlan_bytes = packet->frame.offset - ETH_HLEN;
 	u32 tag = link->layout->header_len + vlan_bytes, rest = tag + RESEQ_RTAG_LEN;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* From a capture's link layer to the packet that the qdisc would have seen. */
-#ifndef RESEQ_LINK_H
-#define RESEQ_LINK_H
+#ifndef RESEQ_CAPTURE_LINK_LAYER_H
+#define RESEQ_CAPTURE_LINK_LAYER_H
 
 #include "core/frame.h"
 
@@ -19,26 +19,26 @@ struct captured {
 	struct reseq_frame frame;
 };
 
-struct link {
+struct link_layer {
 	const struct link_layout *layout;
 
 	/* For "tcpdump -i any" */
 	u8 *ethernet;
 	size_t ethernet_capacity;
-	struct sightings *sightings;
+	struct repeat_filter *repeats;
 };
 
 /* Takes libpcap's DLT_*. Returns false if it is none that we read. */
-bool link_init(struct link *link, int type);
-void link_free(struct link *link);
+bool link_layer_init(struct link_layer *link, int type);
+void link_layer_free(struct link_layer *link);
 
 /* Whether its header is "tcpdump -i any"'s, which lacks the destination MAC. */
-bool link_is_cooked(const struct link *link);
+bool link_layer_is_cooked(const struct link_layer *link);
 
 /* Sets the size and the frame. Returns false if another interface has shown this packet. */
-bool link_decode(struct link *link, struct captured *packet);
+bool link_layer_decode(struct link_layer *link, struct captured *packet);
 
 /* Takes the R-TAG out of @copy, which holds the data of a @packet that has one. */
-void link_untag(const struct link *link, const struct captured *packet, u8 *copy);
+void link_layer_untag(const struct link_layer *link, const struct captured *packet, u8 *copy);
 
 #endif

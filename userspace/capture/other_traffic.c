@@ -47,28 +47,28 @@ static u32 kind_of(struct reseq_frame *frame)
 	return KIND_PORT | min(frame->ports >> 16, frame->ports & 0xffff);
 }
 
-void census_add(struct census *census, const struct captured *packet, bool has_number)
+void other_traffic_add(struct other_traffic *others, const struct captured *packet, bool has_number)
 {
 	struct reseq_frame frame = packet->frame;
 	u32 kind = kind_of(&frame);
 	size_t i = 0;
 
-	census->packets++;
-	census->shortened += !has_number && packet->caplen < packet->len;
-	census->clipped += !has_number && kind != (KIND_PROTOCOL | IPPROTO_TCP) &&
+	others->packets++;
+	others->shortened += !has_number && packet->caplen < packet->len;
+	others->clipped += !has_number && kind != (KIND_PROTOCOL | IPPROTO_TCP) &&
 			   frame.linear < min(frame.end, frame.offset + RESEQ_MAX_READ);
-	while (i < census->count && census->entries[i].kind != kind)
+	while (i < others->count && others->entries[i].kind != kind)
 		i++;
-	if (i == CENSUS_KINDS)
+	if (i == OTHER_TRAFFIC_KINDS)
 		return;
-	census->count = max(census->count, i + 1);
-	census->entries[i].kind = kind;
-	census->entries[i].packets++;
+	others->count = max(others->count, i + 1);
+	others->entries[i].kind = kind;
+	others->entries[i].packets++;
 }
 
 static int by_packets(const void *a, const void *b)
 {
-	const struct census_entry *one = a, *other = b;
+	const struct other_traffic_entry *one = a, *other = b;
 
 	if (one->packets != other->packets)
 		return one->packets > other->packets ? -1 : 1;
@@ -91,10 +91,10 @@ static void print_kind(FILE *out, u32 kind)
 		fprintf(out, "%s %u", kind - type == KIND_PORT ? "UDP port" : "IP protocol", type);
 }
 
-struct census_text census_describe(const struct census *census)
+struct other_traffic_text other_traffic_describe(const struct other_traffic *others)
 {
-	struct census sorted = *census;
-	struct census_text words = {};
+	struct other_traffic sorted = *others;
+	struct other_traffic_text words = {};
 	FILE *out = must_have(fmemopen(words.text, sizeof(words.text), "w"));
 
 	qsort(sorted.entries, sorted.count, sizeof(*sorted.entries), by_packets);
@@ -109,11 +109,11 @@ struct census_text census_describe(const struct census *census)
 	return words;
 }
 
-void census_add_warnings(const struct census *census, struct warnings *warnings)
+void other_traffic_add_warnings(const struct other_traffic *others, struct warnings *warnings)
 {
-	if (census->clipped)
+	if (others->clipped)
 		warnings_add(warnings,
 			     "the snap length cuts %llu packet%s off before any number; "
 			     "capture with 'tcpdump -s 128' or more",
-			     census->clipped, plural(census->clipped));
+			     others->clipped, plural(others->clipped));
 }

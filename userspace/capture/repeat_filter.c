@@ -19,8 +19,8 @@
  */
 #define SAME_MOMENT(outgoing) (((outgoing) ? 50 : 2) * NSEC_PER_USEC)
 
-struct sightings {
-	struct sighting {
+struct repeat_filter {
+	struct recent_packet {
 		u64 digest;
 		u64 place;
 		u64 time;
@@ -28,9 +28,9 @@ struct sightings {
 	u64 incoming[1 << SLOT_BITS];
 };
 
-struct sightings *sightings_new(void)
+struct repeat_filter *repeat_filter_new(void)
 {
-	return xcalloc(1, sizeof(struct sightings));
+	return xcalloc(1, sizeof(struct repeat_filter));
 }
 
 static u64 digest_bytes(u64 digest, const u8 *bytes, u32 size)
@@ -71,15 +71,15 @@ static u64 digest_conversation(const struct reseq_frame *start)
 	return digest_bytes(1, (const u8 *)&key, sizeof(key));
 }
 
-bool sighting_is_first(struct sightings *sightings, const struct captured *packet, u32 interface,
-		       bool outgoing)
+bool repeat_filter_admits(struct repeat_filter *repeats, const struct captured *packet,
+			  u32 interface, bool outgoing)
 {
 	const struct reseq_frame *frame = &packet->frame;
-	struct sighting now = { digest_packet(frame), (u64)interface << 1 | outgoing,
-				packet->time };
-	struct sighting *before = &sightings->packets[now.digest >> (64 - SLOT_BITS)];
+	struct recent_packet now = { digest_packet(frame), (u64)interface << 1 | outgoing,
+				     packet->time };
+	struct recent_packet *before = &repeats->packets[now.digest >> (64 - SLOT_BITS)];
 	u64 conversation = digest_conversation(frame);
-	u64 *incoming = &sightings->incoming[conversation >> (64 - SLOT_BITS)];
+	u64 *incoming = &repeats->incoming[conversation >> (64 - SLOT_BITS)];
 
 	if (before->digest == now.digest &&
 	    (before->place != now.place ||

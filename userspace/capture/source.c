@@ -9,7 +9,7 @@ int source_begin(struct source *source, struct error *error)
 {
 	int type = pcap_datalink(source->pcap);
 
-	if (!link_init(&source->link, type)) {
+	if (!link_layer_init(&source->link, type)) {
 		error_format(error,
 			     "%s has the link type %s; capture on an Ethernet or IP device, "
 			     "or with 'tcpdump -i any'",
@@ -65,7 +65,7 @@ int source_next(struct source *source, struct captured *packet, struct error *er
 		packet->len = max(header->len, header->caplen);
 		if (++source->packets % PROGRESS_PACKETS == 0)
 			source_show_progress(source);
-		if (link_decode(&source->link, packet))
+		if (link_layer_decode(&source->link, packet))
 			return 1;
 	}
 }
@@ -94,6 +94,6 @@ void source_add_warnings(const struct source *source, struct warnings *warnings)
 void source_close(struct source *source)
 {
 	progress_clear(&source->progress);
-	link_free(&source->link);
+	link_layer_free(&source->link);
 	pcap_close(source->pcap);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Packets from a capture file or from a device, through libpcap. */
-#ifndef RESEQ_SOURCE_H
-#define RESEQ_SOURCE_H
+#ifndef RESEQ_CAPTURE_SOURCE_H
+#define RESEQ_CAPTURE_SOURCE_H
 
 #include <pcap/pcap.h>
 #include <zlib.h>
@@ -14,7 +14,7 @@
 struct source {
 	const char *name;
 	pcap_t *pcap;
-	struct link link;
+	struct link_layer link;
 
 	u64 packets; /* repeats included */
 	u64 repeats; /* sightings on a further interface, which were left out */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* How every subcommand reads its options, complains and exits. */
-#ifndef RESEQ_CLI_H
-#define RESEQ_CLI_H
+#ifndef RESEQ_COMMON_CLI_H
+#define RESEQ_COMMON_CLI_H
 
 #include <getopt.h>
 

@@ -3,8 +3,8 @@
  * Code beneath the subcommands neither prints nor exits: it words the cause
  * and the remedy in a struct error, and returns -1.
  */
-#ifndef RESEQ_ERROR_H
-#define RESEQ_ERROR_H
+#ifndef RESEQ_COMMON_ERROR_H
+#define RESEQ_COMMON_ERROR_H
 
 #include "common/types.h"
 

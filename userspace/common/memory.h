@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Allocation that ends the command when memory runs out. */
-#ifndef RESEQ_MEMORY_H
-#define RESEQ_MEMORY_H
+#ifndef RESEQ_COMMON_MEMORY_H
+#define RESEQ_COMMON_MEMORY_H
 
 #include "common/types.h"
 

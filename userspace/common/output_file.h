@@ -4,8 +4,8 @@
  * name beside its target, which a failure, exit() or a fatal signal removes.
  * "-", devices, pipes and /dev/stdout are written in place.
  */
-#ifndef RESEQ_OUTPUT_FILE_H
-#define RESEQ_OUTPUT_FILE_H
+#ifndef RESEQ_COMMON_OUTPUT_FILE_H
+#define RESEQ_COMMON_OUTPUT_FILE_H
 
 #include <stdio.h>
 

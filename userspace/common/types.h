@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The kernel's integer types and everyday macros. */
-#ifndef RESEQ_TYPES_H
-#define RESEQ_TYPES_H
+#ifndef RESEQ_COMMON_TYPES_H
+#define RESEQ_COMMON_TYPES_H
 
 #include <linux/types.h>
 #include <stdbool.h>

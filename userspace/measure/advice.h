@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The rules that a capture calls for, for "reseq apply --capture". */
-#ifndef RESEQ_ADVICE_H
-#define RESEQ_ADVICE_H
+#ifndef RESEQ_MEASURE_ADVICE_H
+#define RESEQ_MEASURE_ADVICE_H
 
 #include "common/error.h"
 #include "core/options.h"

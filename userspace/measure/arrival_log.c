@@ -37,16 +37,15 @@ static FILE *open_nameless(void)
 	return fd < 0 ? NULL : fdopen(fd, "w+");
 }
 
-static void write_block(struct spool *spool)
+static void write_block(struct arrival_log *log)
 {
-	spool->used = 0;
-	if (spool->fault)
+	log->used = 0;
+	if (log->fault)
 		return;
-	spool->file = spool->file ?: open_nameless();
-	if (!spool->file || !fwrite(spool->block, BLOCK_BYTES, 1, spool->file) ||
-	    fflush(spool->file))
-		spool->fault = errno ?: EIO;
-	spool->file_blocks++;
+	log->file = log->file ?: open_nameless();
+	if (!log->file || !fwrite(log->block, BLOCK_BYTES, 1, log->file) || fflush(log->file))
+		log->fault = errno ?: EIO;
+	log->file_blocks++;
 }
 
 static u8 *put(u8 *at, u64 value)
@@ -70,56 +69,55 @@ static u64 get(const u8 **at)
 	}
 }
 
-void spool_add(struct spool *spool, u32 flow, const struct arrival *arrival)
+void arrival_log_add(struct arrival_log *log, u32 flow, const struct arrival *arrival)
 {
 	u8 *at;
 
-	if (spool->used + MAX_RECORD > spool->capacity) {
-		spool->capacity = spool->capacity ? BLOCK_BYTES : SMALL_BLOCK;
-		spool->block = xreallocarray(spool->block, spool->capacity, 1);
-		memset(spool->block + spool->used, 0, spool->capacity - spool->used);
+	if (log->used + MAX_RECORD > log->capacity) {
+		log->capacity = log->capacity ? BLOCK_BYTES : SMALL_BLOCK;
+		log->block = xreallocarray(log->block, log->capacity, 1);
+		memset(log->block + log->used, 0, log->capacity - log->used);
 	}
-	at = put(spool->block + spool->used, (u64)flow << 1 | arrival->duplicate);
+	at = put(log->block + log->used, (u64)flow << 1 | arrival->duplicate);
 	/* Rarely, when a flow is recognised after a few packets, this wraps below zero. */
-	at = put(at, arrival->time - spool->time);
+	at = put(at, arrival->time - log->time);
 	at = put(at, arrival->number);
 	at = put(at, arrival->size);
-	spool->time = arrival->time;
-	spool->used = at - spool->block;
-	if (spool->used >= BLOCK_FULL)
-		write_block(spool);
+	log->time = arrival->time;
+	log->used = at - log->block;
+	if (log->used >= BLOCK_FULL)
+		write_block(log);
 }
 
-int spool_check(const struct spool *spool, struct error *error)
+int arrival_log_check(const struct arrival_log *log, struct error *error)
 {
-	if (!spool->fault)
+	if (!log->fault)
 		return 0;
 	return error_set(error,
 			 "cannot keep a temporary file in %s: %s; set TMPDIR to another place",
-			 directory(), strerror(spool->fault));
+			 directory(), strerror(log->fault));
 }
 
-int spool_play(struct spool *spool,
-	       void (*visit)(void *context, u32 flow, const struct arrival *arrival), void *context,
-	       struct error *error)
+int arrival_log_play(struct arrival_log *log,
+		     void (*visit)(void *context, u32 flow, const struct arrival *arrival),
+		     void *context, struct error *error)
 {
-	u8 *read_back = spool->file ? xcalloc(BLOCK_BYTES, 1) : NULL;
+	u8 *read_back = log->file ? xcalloc(BLOCK_BYTES, 1) : NULL;
 	struct progress progress = progress_start();
 	struct arrival arrival = {};
 
-	if (spool->file && fseeko(spool->file, 0, SEEK_SET))
-		spool->fault = errno;
-	for (size_t i = 0; spool->block && i <= spool->file_blocks && !spool->fault; i++) {
-		bool in_file = read_back && i < spool->file_blocks;
-		const u8 *at = in_file ? read_back : spool->block;
-		const u8 *end = at + (in_file ? BLOCK_FULL : spool->used);
+	if (log->file && fseeko(log->file, 0, SEEK_SET))
+		log->fault = errno;
+	for (size_t i = 0; log->block && i <= log->file_blocks && !log->fault; i++) {
+		bool in_file = read_back && i < log->file_blocks;
+		const u8 *at = in_file ? read_back : log->block;
+		const u8 *end = at + (in_file ? BLOCK_FULL : log->used);
 
 		if (progress_renew(&progress))
-			fprintf(stderr, "Trying timeouts, %zu%%",
-				100 * i / (spool->file_blocks + 1));
-		if (in_file && !fread(read_back, BLOCK_BYTES, 1, spool->file))
-			spool->fault = EIO;
-		while (at < end && !spool->fault) {
+			fprintf(stderr, "Trying timeouts, %zu%%", 100 * i / (log->file_blocks + 1));
+		if (in_file && !fread(read_back, BLOCK_BYTES, 1, log->file))
+			log->fault = EIO;
+		while (at < end && !log->fault) {
 			u64 flow = get(&at);
 
 			arrival.duplicate = flow & 1;
@@ -131,12 +129,12 @@ int spool_play(struct spool *spool,
 	}
 	progress_clear(&progress);
 	free(read_back);
-	return spool_check(spool, error);
+	return arrival_log_check(log, error);
 }
 
-void spool_free(struct spool *spool)
+void arrival_log_free(struct arrival_log *log)
 {
-	if (spool->file)
-		fclose(spool->file);
-	free(spool->block);
+	if (log->file)
+		fclose(log->file);
+	free(log->block);
 }

@@ -4,8 +4,8 @@
  * twice. So the arrivals are noted here, in about ten bytes each: in memory at first,
  * then in a nameless file under $TMPDIR or /var/tmp.
  */
-#ifndef RESEQ_SPOOL_H
-#define RESEQ_SPOOL_H
+#ifndef RESEQ_MEASURE_ARRIVAL_LOG_H
+#define RESEQ_MEASURE_ARRIVAL_LOG_H
 
 #include <stdio.h>
 
@@ -13,7 +13,7 @@
 #include "measure/reordering.h"
 
 /* Starts as zeros. */
-struct spool {
+struct arrival_log {
 	u8 *block;
 	size_t used, capacity;
 	u64 time;
@@ -22,15 +22,15 @@ struct spool {
 	int fault; /* an errno */
 };
 
-void spool_add(struct spool *spool, u32 flow, const struct arrival *arrival);
+void arrival_log_add(struct arrival_log *log, u32 flow, const struct arrival *arrival);
 
 /* Fails if anything that was added could not be kept. */
-int spool_check(const struct spool *spool, struct error *error);
+int arrival_log_check(const struct arrival_log *log, struct error *error);
 
 /* Visits all that was added, in that order. */
-int spool_play(struct spool *spool,
-	       void (*visit)(void *context, u32 flow, const struct arrival *arrival), void *context,
-	       struct error *error);
-void spool_free(struct spool *spool);
+int arrival_log_play(struct arrival_log *log,
+		     void (*visit)(void *context, u32 flow, const struct arrival *arrival),
+		     void *context, struct error *error);
+void arrival_log_free(struct arrival_log *log);
 
 #endif

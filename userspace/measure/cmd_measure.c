@@ -117,49 +117,51 @@ static int open_plot(const struct request *request, struct output_file *plot, st
 	return 0;
 }
 
-static int save_plot(struct output_file *plot, struct survey *survey, const struct source *source,
-		     struct error *error)
+static int save_plot(struct output_file *plot, struct measurement *measurement,
+		     const struct source *source, struct error *error)
 {
-	if (!survey->flow_count)
+	if (!measurement->flow_count)
 		return error_set(error, "there is no flow to draw, so %s is not written",
 				 plot->name);
-	return survey_plot(plot->stream, survey, source, error) ?: output_file_commit(plot, error);
+	return measurement_plot(plot->stream, measurement, source, error) ?:
+		       output_file_commit(plot, error);
 }
 
-static int measure(const struct request *request, struct survey *survey, struct source *source,
-		   struct output_file *plot, struct error *error)
+static int measure(const struct request *request, struct measurement *measurement,
+		   struct source *source, struct output_file *plot, struct error *error)
 {
-	if (survey_read(survey, source, error) || survey_size(survey, error))
+	if (measurement_read(measurement, source, error) || measurement_size(measurement, error))
 		return -1;
 
 	if (!request->json) {
-		survey_print(plot->is_stdout ? stderr : stdout, survey, source);
+		measurement_print(plot->is_stdout ? stderr : stdout, measurement, source);
 	} else {
-		if (!survey->flow_count)
-			*warnings_next(&survey->warnings) = survey_why_empty(survey, source);
-		json_print(survey_json(survey, source));
+		if (!measurement->flow_count)
+			*warnings_next(&measurement->warnings) =
+				measurement_why_empty(measurement, source);
+		json_print(measurement_json(measurement, source));
 	}
-	warnings_print(&survey->warnings);
-	return request->plot ? save_plot(plot, survey, source, error) : 0;
+	warnings_print(&measurement->warnings);
+	return request->plot ? save_plot(plot, measurement, source, error) : 0;
 }
 
 static int run(const struct request *request)
 {
 	struct output_file plot = {};
-	struct survey survey;
+	struct measurement measurement;
 	struct source source;
 	struct error error;
 	int result = -1;
 
-	if (survey_init(&survey, &request->options, &error))
+	if (measurement_init(&measurement, &request->options, &error))
 		return cli_usage_error("%s", error.text);
 	if (!open_plot(request, &plot, &error) && !open_source(request, &source, &error)) {
-		result = measure(request, &survey, &source, &plot, &error);
+		result = measure(request, &measurement, &source, &plot, &error);
 		source_close(&source);
 	}
 	if (plot.stream)
 		output_file_discard(&plot);
-	survey_free(&survey);
+	measurement_free(&measurement);
 	return result ? cli_fail("%s", error.text) : EXIT_SUCCESS;
 }
 

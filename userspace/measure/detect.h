@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Which carrier a packet has, by the module's parsers, when the user may not have said. */
-#ifndef RESEQ_DETECT_H
-#define RESEQ_DETECT_H
+#ifndef RESEQ_MEASURE_DETECT_H
+#define RESEQ_MEASURE_DETECT_H
 
 #include "capture/link_layer.h"
 #include "common/error.h"

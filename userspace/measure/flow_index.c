@@ -10,60 +10,61 @@
 #define FIRST_BITS 6
 
 /* The link that points to the name, or the null one where it would go. */
-static struct flow_name **link_to(struct names *names, const struct flow_name *name)
+static struct flow_index_entry **link_to(struct flow_index *index,
+					 const struct flow_index_entry *entry)
 {
-	const struct reseq_key *key = &name->key;
-	u64 hash = digest_add(digest_add((uintptr_t)name->probe, key->id), key->ports);
-	struct flow_name **link;
+	const struct reseq_key *key = &entry->key;
+	u64 hash = digest_add(digest_add((uintptr_t)entry->probe, key->id), key->ports);
+	struct flow_index_entry **link;
 
 	for (size_t i = 0; i < ARRAY_SIZE(key->addresses); i++)
 		hash = digest_add(hash, key->addresses[i]);
-	link = &names->buckets[hash >> (64 - names->bits)];
-	while (*link && ((*link)->probe != name->probe || !reseq_key_equal(&(*link)->key, key)))
+	link = &index->buckets[hash >> (64 - index->bits)];
+	while (*link && ((*link)->probe != entry->probe || !reseq_key_equal(&(*link)->key, key)))
 		link = &(*link)->next;
 	return link;
 }
 
-void *names_find(struct names *names, const struct flow_name *name)
+void *flow_index_find(struct flow_index *index, const struct flow_index_entry *entry)
 {
-	return names->count ? *link_to(names, name) : NULL;
+	return index->count ? *link_to(index, entry) : NULL;
 }
 
-static void insert(struct names *names, struct flow_name *name)
+static void insert(struct flow_index *index, struct flow_index_entry *entry)
 {
-	name->next = NULL;
-	*link_to(names, name) = name;
+	entry->next = NULL;
+	*link_to(index, entry) = entry;
 }
 
-static void grow(struct names *names)
+static void grow(struct flow_index *index)
 {
-	struct names old = *names;
+	struct flow_index old = *index;
 
-	names->bits = old.buckets ? old.bits + 1 : FIRST_BITS;
-	names->buckets = xcalloc(BIT(names->bits), sizeof(*names->buckets));
+	index->bits = old.buckets ? old.bits + 1 : FIRST_BITS;
+	index->buckets = xcalloc(BIT(index->bits), sizeof(*index->buckets));
 	for (size_t i = 0; old.buckets && i < BIT(old.bits); i++) {
-		for (struct flow_name *name = old.buckets[i], *next; name; name = next) {
-			next = name->next;
-			insert(names, name);
+		for (struct flow_index_entry *entry = old.buckets[i], *next; entry; entry = next) {
+			next = entry->next;
+			insert(index, entry);
 		}
 	}
 	free(old.buckets);
 }
 
-void names_add(struct names *names, struct flow_name *name)
+void flow_index_add(struct flow_index *index, struct flow_index_entry *entry)
 {
-	if (2 * ++names->count > BIT(names->bits))
-		grow(names);
-	insert(names, name);
+	if (2 * ++index->count > BIT(index->bits))
+		grow(index);
+	insert(index, entry);
 }
 
-void names_remove(struct names *names, struct flow_name *name)
+void flow_index_remove(struct flow_index *index, struct flow_index_entry *entry)
 {
-	*link_to(names, name) = name->next;
-	names->count--;
+	*link_to(index, entry) = entry->next;
+	index->count--;
 }
 
-void names_free(struct names *names)
+void flow_index_free(struct flow_index *index)
 {
-	free(names->buckets);
+	free(index->buckets);
 }

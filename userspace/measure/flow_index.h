@@ -1,26 +1,26 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A hash table of whatever begins with a flow's name. It owns none of it. */
-#ifndef RESEQ_NAMES_H
-#define RESEQ_NAMES_H
+#ifndef RESEQ_MEASURE_FLOW_INDEX_H
+#define RESEQ_MEASURE_FLOW_INDEX_H
 
 #include "core/key.h"
 
-struct flow_name {
+struct flow_index_entry {
 	const struct probe *probe;
 	struct reseq_key key;
-	struct flow_name *next;
+	struct flow_index_entry *next;
 };
 
 /* Starts as zeros. */
-struct names {
-	struct flow_name **buckets;
+struct flow_index {
+	struct flow_index_entry **buckets;
 	u32 bits;
 	size_t count;
 };
 
-void *names_find(struct names *names, const struct flow_name *name);
-void names_add(struct names *names, struct flow_name *name);
-void names_remove(struct names *names, struct flow_name *name);
-void names_free(struct names *names);
+void *flow_index_find(struct flow_index *index, const struct flow_index_entry *entry);
+void flow_index_add(struct flow_index *index, struct flow_index_entry *entry);
+void flow_index_remove(struct flow_index *index, struct flow_index_entry *entry);
+void flow_index_free(struct flow_index *index);
 
 #endif

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The analysis of a capture, in steps: survey_read() finds the flows and measures their
- * order; survey_size() gathers them under rules, and tries T on them to find B.
+ * The analysis of a capture, in steps: measurement_read() finds the flows and measures their
+ * order; measurement_size() gathers them under rules, and tries T on them to find B.
  */
-#ifndef RESEQ_SURVEY_H
-#define RESEQ_SURVEY_H
+#ifndef RESEQ_MEASURE_MEASUREMENT_H
+#define RESEQ_MEASURE_MEASUREMENT_H
 
 #include "capture/other_traffic.h"
 #include "capture/source.h"
@@ -16,19 +16,19 @@
 #include "options/labels.h"
 
 struct flow {
-	struct flow_name name; /* first, for names_find() */
+	struct flow_index_entry name; /* first, for flow_index_find() */
 	u32 index;
-	struct order order;
+	struct reordering order;
 	u64 first_time, last_time;
 	u64 bytes;
 	u32 first_size, min_size, max_size;
 	u32 ports;		/* of its first packet */
 	u16 port_min, port_max; /* what a rule has to name, if its probe needs a port */
 
-	/* From survey_size() */
+	/* From measurement_size() */
 	u64 rate, burst; /* a token bucket that it obeys, in bytes per second and bytes */
 	u64 timeout;
-	struct trial_result alone; /* under that T, its own */
+	struct simulated_result alone; /* under that T, its own */
 	struct group *group;
 };
 
@@ -42,42 +42,45 @@ struct group {
 };
 
 /* Must stay where it is. */
-struct survey {
+struct measurement {
 	struct flow **flows; /* in the order in which they were recognised */
 	size_t flow_count, flow_capacity;
 	struct group **groups; /* the one with the most packets first */
 	size_t group_count, group_capacity;
-	struct census others;
+	struct other_traffic others;
 	struct warnings warnings;
-	struct spool spool;
+	struct arrival_log log;
 
 	struct detector detector;
 	const struct probe *likeliest;
-	struct names flow_names, candidate_names;
+	struct flow_index flows_by_key, candidates_by_key;
 	struct candidate **candidates; /* a ring, in which the oldest makes way */
 	size_t candidates_made, candidate_capacity;
-	struct order_budget budget;
+	struct reordering_budget budget;
 	bool too_many_flows;
 };
 
 /* A failure is a mistake in @given, and leaves nothing to free. */
-int survey_init(struct survey *survey, const struct reseq_options *given, struct error *error);
-int survey_read(struct survey *survey, struct source *source, struct error *error);
-int survey_size(struct survey *survey, struct error *error);
+int measurement_init(struct measurement *measurement, const struct reseq_options *given,
+		     struct error *error);
+int measurement_read(struct measurement *measurement, struct source *source, struct error *error);
+int measurement_size(struct measurement *measurement, struct error *error);
 
-/* After survey_size(), fills in the raised figures of each group's advice. */
-int survey_raise(struct survey *survey, u64 (*raise_timeout)(u64 measured_ns), struct error *error);
-void survey_free(struct survey *survey);
+/* After measurement_size(), fills in the raised figures of each group's advice. */
+int measurement_raise(struct measurement *measurement, u64 (*raise_timeout)(u64 measured_ns),
+		      struct error *error);
+void measurement_free(struct measurement *measurement);
 
-/* For survey_read(), at the end. */
-void survey_add_warnings(struct survey *survey, const struct source *source);
+/* For measurement_read(), at the end. */
+void measurement_add_warnings(struct measurement *measurement, const struct source *source);
 
-/* For a survey that found no flow: what the capture did hold, and what to try. */
-struct error survey_why_empty(const struct survey *survey, const struct source *source);
+/* For a measurement that found no flow: what the capture did hold, and what to try. */
+struct error measurement_why_empty(const struct measurement *measurement,
+				   const struct source *source);
 
 /* A copy of the list of flows, to be given to free(). */
-struct flow **survey_sorted(const struct survey *survey,
-			    int (*compare)(const void *, const void *));
-struct flow_identity survey_identify(const struct flow *flow);
+struct flow **measurement_sorted(const struct measurement *measurement,
+				 int (*compare)(const void *, const void *));
+struct flow_identity measurement_identify(const struct flow *flow);
 
 #endif

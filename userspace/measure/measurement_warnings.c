@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What may make a survey's figures mislead, and what to do about it. */
+/* What may make a measurement's figures mislead, and what to do about it. */
 #include <stdlib.h>
 
 #include "common/memory.h"
@@ -23,15 +23,15 @@ static bool run_together(const struct flow *one, const struct flow *other)
 }
 
 /* Whether two flows look like one stream over two paths: SMPTE 2022-7, or 802.1CB. */
-static bool has_legs(const struct survey *survey)
+static bool has_legs(const struct measurement *measurement)
 {
-	struct flow_name *streams = xcalloc(survey->flow_count + 1, sizeof(*streams));
-	struct names names = {};
+	struct flow_index_entry *streams = xcalloc(measurement->flow_count + 1, sizeof(*streams));
+	struct flow_index names = {};
 	bool found = false;
 
-	for (size_t i = 0; i < survey->flow_count && !found; i++) {
-		const struct flow *flow = survey->flows[i];
-		const struct flow_name *twin;
+	for (size_t i = 0; i < measurement->flow_count && !found; i++) {
+		const struct flow *flow = measurement->flows[i];
+		const struct flow_index_entry *twin;
 
 		streams[i].probe = flow->name.probe;
 		if (has_carrier(flow->order.rule, "rtp"))
@@ -40,84 +40,85 @@ static bool has_legs(const struct survey *survey)
 			memcpy(streams[i].key.dst_mac, flow->name.key.dst_mac, ETH_ALEN);
 		else
 			continue;
-		twin = names_find(&names, &streams[i]);
+		twin = flow_index_find(&names, &streams[i]);
 		if (twin)
-			found = run_together(flow, survey->flows[twin - streams]);
+			found = run_together(flow, measurement->flows[twin - streams]);
 		else
-			names_add(&names, &streams[i]);
+			flow_index_add(&names, &streams[i]);
 	}
-	names_free(&names);
+	flow_index_free(&names);
 	free(streams);
 	return found;
 }
 
-static void warn_of_capture(struct survey *survey, const struct source *source)
+static void warn_of_capture(struct measurement *measurement, const struct source *source)
 {
 	bool needs_macs = false, merged = false, needs_trailer = false;
 
-	for (size_t i = 0; i < survey->flow_count; i++) {
-		const struct flow *flow = survey->flows[i];
+	for (size_t i = 0; i < measurement->flow_count; i++) {
+		const struct flow *flow = measurement->flows[i];
 
 		needs_macs |= flow->order.rule->key_fields & RESEQ_KEY_DST_MAC;
 		needs_trailer |= has_carrier(flow->order.rule, "prp");
 		merged |= flow->max_size > MAX_WIRE_SIZE && flow->order.lost;
 	}
-	needs_trailer |=
-		survey->detector.count == 1 && has_carrier(&survey->detector.probes->rule, "prp");
+	needs_trailer |= measurement->detector.count == 1 &&
+			 has_carrier(&measurement->detector.probes->rule, "prp");
 
-	if (needs_macs && link_is_cooked(&source->link))
-		warnings_add(&survey->warnings,
+	if (needs_macs && link_layer_is_cooked(&source->link))
+		warnings_add(&measurement->warnings,
 			     "'tcpdump -i any' leaves out the destination MAC, which tells "
 			     "these flows apart; capture on the device itself");
-	if (needs_trailer && survey->others.shortened)
-		warnings_add(&survey->warnings,
+	if (needs_trailer && measurement->others.shortened)
+		warnings_add(&measurement->warnings,
 			     "PRP's number ends the frame, and the snap length cuts it off; "
 			     "capture whole frames");
 	if (merged)
-		warnings_add(&survey->warnings,
+		warnings_add(&measurement->warnings,
 			     "some packets look merged by GRO or GSO, and the numbers inside them "
 			     "count as lost; capture after 'ethtool -K DEV gro off'");
 }
 
-void survey_add_warnings(struct survey *survey, const struct source *source)
+void measurement_add_warnings(struct measurement *measurement, const struct source *source)
 {
-	struct warnings *warnings = &survey->warnings;
+	struct warnings *warnings = &measurement->warnings;
 
 	source_add_warnings(source, warnings);
-	census_add_warnings(&survey->others, warnings);
-	warn_of_capture(survey, source);
-	if (survey->too_many_flows)
+	other_traffic_add_warnings(&measurement->others, warnings);
+	warn_of_capture(measurement, source);
+	if (measurement->too_many_flows)
 		warnings_add(
 			warnings,
 			"only the first %u flows are measured; choose some with --seq or --port",
 			TC_RESEQ_MAX_FLOWS);
-	if (survey->budget.exceeded)
+	if (measurement->budget.exceeded)
 		warnings_add(warnings,
 			     "too many gaps were open at once, and the oldest were forgotten: "
 			     "a packet from one of those counts as a restart");
-	if (has_legs(survey))
+	if (has_legs(measurement))
 		warnings_add(warnings,
 			     "two flows carry the same stream; if they are redundant legs, "
 			     "--key id joins them");
 }
 
-struct error survey_why_empty(const struct survey *survey, const struct source *source)
+struct error measurement_why_empty(const struct measurement *measurement,
+				   const struct source *source)
 {
-	const struct probe *probe = survey->detector.probes;
+	const struct probe *probe = measurement->detector.probes;
 	const char *remedy = "If they are numbered, say where, as in "
 			     "--seq 'raw base udp offset 4 bits 32'.";
 	struct error why;
 
-	if (survey->others.clipped)
+	if (measurement->others.clipped)
 		remedy = "The snap length is too short: capture with 'tcpdump -s 128' or more.";
 	else if (!probe->guess)
 		remedy = "Without --seq, reseq looks for every carrier.";
-	if (!survey->others.packets)
+	if (!measurement->others.packets)
 		error_format(&why, "no numbered flow in %s: it has no packets", source->name);
 	else
 		error_format(&why, "no %s flow in %s, which has %llu packet%s: %s.\n%s",
 			     probe->guess ? "numbered" : probe->rule.carrier->name, source->name,
-			     survey->others.packets, plural(survey->others.packets),
-			     census_describe(&survey->others).text, remedy);
+			     measurement->others.packets, plural(measurement->others.packets),
+			     other_traffic_describe(&measurement->others).text, remedy);
 	return why;
 }

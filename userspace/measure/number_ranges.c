@@ -6,24 +6,24 @@
 #include "capture/digest.h"
 #include "core/held.h"
 
-static u64 tree_bytes(const struct run *tree)
+static u64 tree_bytes(const struct number_range *tree)
 {
 	return tree ? tree->tree_bytes : 0;
 }
 
-static struct run *summed(struct run *run)
+static struct number_range *summed(struct number_range *range)
 {
-	run->tree_bytes = tree_bytes(run->left) + run->bytes + tree_bytes(run->right);
-	return run;
+	range->tree_bytes = tree_bytes(range->left) + range->bytes + tree_bytes(range->right);
+	return range;
 }
 
 /* Random enough, and it takes no room. */
-static u64 priority(const struct run *run)
+static u64 priority(const struct number_range *range)
 {
-	return digest_add(digest_add(0, (uintptr_t)run), 0);
+	return digest_add(digest_add(0, (uintptr_t)range), 0);
 }
 
-static struct run *join(struct run *low, struct run *high)
+static struct number_range *join(struct number_range *low, struct number_range *high)
 {
 	if (!low || !high)
 		return low ?: high;
@@ -35,7 +35,8 @@ static struct run *join(struct run *low, struct run *high)
 	return summed(high);
 }
 
-static void split(struct run *tree, u64 number, struct run **low, struct run **high)
+static void split(struct number_range *tree, u64 number, struct number_range **low,
+		  struct number_range **high)
 {
 	if (!tree) {
 		*low = *high = NULL;
@@ -48,33 +49,33 @@ static void split(struct run *tree, u64 number, struct run **low, struct run **h
 	}
 }
 
-void runs_insert(struct run **tree, struct run *run)
+void ranges_insert(struct number_range **tree, struct number_range *range)
 {
-	struct run *root = *tree;
+	struct number_range *root = *tree;
 
-	if (!root || priority(run) > priority(root)) {
-		split(root, run->first, &run->left, &run->right);
-		*tree = summed(run);
+	if (!root || priority(range) > priority(root)) {
+		split(root, range->first, &range->left, &range->right);
+		*tree = summed(range);
 		return;
 	}
-	root->tree_bytes += run->bytes;
-	runs_insert(reseq_before(run->first, root->first) ? &root->left : &root->right, run);
+	root->tree_bytes += range->bytes;
+	ranges_insert(reseq_before(range->first, root->first) ? &root->left : &root->right, range);
 }
 
-void runs_remove(struct run **tree, struct run *run)
+void ranges_remove(struct number_range **tree, struct number_range *range)
 {
-	while (*tree != run) {
-		struct run *root = *tree;
+	while (*tree != range) {
+		struct number_range *root = *tree;
 
-		root->tree_bytes -= run->bytes;
-		tree = reseq_before(run->first, root->first) ? &root->left : &root->right;
+		root->tree_bytes -= range->bytes;
+		tree = reseq_before(range->first, root->first) ? &root->left : &root->right;
 	}
-	*tree = join(run->left, run->right);
+	*tree = join(range->left, range->right);
 }
 
-struct run *runs_find(struct run *tree, u64 number, u64 *bytes)
+struct number_range *ranges_find(struct number_range *tree, u64 number, u64 *bytes)
 {
-	struct run *found = NULL;
+	struct number_range *found = NULL;
 
 	*bytes = 0;
 	while (tree) {
@@ -89,7 +90,7 @@ struct run *runs_find(struct run *tree, u64 number, u64 *bytes)
 	return found;
 }
 
-struct run *runs_lowest(struct run *tree)
+struct number_range *ranges_lowest(struct number_range *tree)
 {
 	while (tree && tree->left)
 		tree = tree->left;

@@ -25,10 +25,10 @@ struct scatter {
 
 struct drawing {
 	const struct flow *flow;
-	struct order order;
-	struct order_budget budget;
-	struct trial_pool pool;
-	struct trial *trials[STEPS];
+	struct reordering order;
+	struct reordering_budget budget;
+	struct simulated_pool pool;
+	struct simulated_buffer *buffers[STEPS];
 
 	struct scatter close_up;
 	u64 from, to;	  /* its times */
@@ -83,7 +83,7 @@ static void add_point(struct scatter *scatter, bool late, bool essential, double
 
 static void add_to_close_up(struct drawing *drawing, u64 time, bool late)
 {
-	const struct order *order = &drawing->order, *final = &drawing->flow->order;
+	const struct reordering *order = &drawing->order, *final = &drawing->flow->order;
 
 	if (order->packets == 1 && !final->reordered)
 		drawing->number = order->number;
@@ -117,8 +117,8 @@ static void visit(void *context, u32 index, const struct arrival *noted)
 	if (index != drawing->flow->index)
 		return;
 	for (int step = 0; step < STEPS; step++)
-		trial_add(drawing->trials[step], &arrival);
-	order_add(&drawing->order, &arrival);
+		simulated_buffer_add(drawing->buffers[step], &arrival);
+	reordering_add(&drawing->order, &arrival);
 	if (arrival.duplicate)
 		return;
 	add_to_close_up(drawing, arrival.time, drawing->order.reordered != reordered);
@@ -138,7 +138,7 @@ static struct scatter add_scatter(struct chart_panel *panel, double packets)
 static void frame_close_up(struct drawing *drawing)
 {
 	const struct flow *flow = drawing->flow;
-	const struct order *order = &flow->order;
+	const struct reordering *order = &flow->order;
 	u64 margin = max(order->rto, duration_of(flow) / order->packets * MARGIN_PACKETS);
 
 	drawing->time = drawing->from = flow->first_time;
@@ -154,7 +154,7 @@ static void frame_close_up(struct drawing *drawing)
 static void add_close_up_panel(struct chart *chart, struct drawing *drawing)
 {
 	const struct flow *flow = drawing->flow;
-	struct flow_identity identity = survey_identify(flow);
+	struct flow_identity identity = measurement_identify(flow);
 	char *heading = xasprintf("%s %s", identity.carrier, flow_label(&identity).text);
 	struct time_unit unit = unit_for(drawing->to - drawing->from);
 	bool late = flow->order.reordered;
@@ -178,7 +178,7 @@ static void add_close_up_panel(struct chart *chart, struct drawing *drawing)
 
 static void add_whole_panel(struct chart *chart, struct drawing *drawing)
 {
-	const struct order *order = &drawing->flow->order;
+	const struct reordering *order = &drawing->flow->order;
 	char *title = xasprintf("%llu of %llu packets were late", order->reordered, order->packets);
 	struct chart_panel *panel = chart_add_panel(
 		chart, title, axis_label("time", unit_for(duration_of(drawing->flow))).text,
@@ -204,7 +204,7 @@ static void add_timeout_panels(struct chart *chart, struct drawing *drawing)
 		chart_add_point(chart_add_series(panel, CHART_SCATTER, name),
 				flow->timeout / unit.ns, 0);
 	for (int step = 0; step < STEPS; step++) {
-		struct trial_result result = trial_finish(drawing->trials[step]);
+		struct simulated_result result = simulated_buffer_finish(drawing->buffers[step]);
 
 		chart_add_point(discarded, timeout_at(flow, step) / unit.ns, result.discarded);
 		delays[step] = result.total_delay / max(result.delivered, 1);
@@ -221,26 +221,26 @@ static void add_timeout_panels(struct chart *chart, struct drawing *drawing)
 	free(name);
 }
 
-static int draw_flow(struct chart *chart, struct survey *survey, const struct flow *flow,
+static int draw_flow(struct chart *chart, struct measurement *measurement, const struct flow *flow,
 		     struct error *error)
 {
 	struct drawing drawing = { .flow = flow };
 	int result;
 
-	drawing.order = (struct order){ .rule = flow->order.rule, .budget = &drawing.budget };
+	drawing.order = (struct reordering){ .rule = flow->order.rule, .budget = &drawing.budget };
 	for (int step = 0; step < STEPS; step++)
-		drawing.trials[step] =
-			trial_new(&drawing.pool, flow->order.rule, timeout_at(flow, step));
+		drawing.buffers[step] = simulated_buffer_new(&drawing.pool, flow->order.rule,
+							     timeout_at(flow, step));
 	frame_close_up(&drawing);
 	add_close_up_panel(chart, &drawing);
 	add_whole_panel(chart, &drawing);
-	result = spool_play(&survey->spool, visit, &drawing, error);
+	result = arrival_log_play(&measurement->log, visit, &drawing, error);
 	for (const struct peak *peak = drawing.peaks; peak < drawing.peaks + PIXELS; peak++)
 		if (peak->exists)
 			chart_add_point(drawing.whole.late, peak->x, peak->y);
 	add_timeout_panels(chart, &drawing);
-	order_finish(&drawing.order);
-	trial_pool_free(&drawing.pool);
+	reordering_finish(&drawing.order);
+	simulated_pool_free(&drawing.pool);
 	return result;
 }
 
@@ -255,17 +255,18 @@ static int by_interest(const void *a, const void *b)
 	return one->index < other->index ? -1 : 1;
 }
 
-int survey_plot(FILE *out, struct survey *survey, const struct source *source, struct error *error)
+int measurement_plot(FILE *out, struct measurement *measurement, const struct source *source,
+		     struct error *error)
 {
-	struct flow **flows = survey_sorted(survey, by_interest);
+	struct flow **flows = measurement_sorted(measurement, by_interest);
 	char *title = xasprintf("Reordering in %s", basename(source->name));
 	struct chart *chart = chart_new(title);
 	int result = 0;
 
 	chart_set_columns(chart, 2);
-	for (size_t i = 0; i < min(survey->flow_count, FLOWS_DRAWN) && !result; i++)
+	for (size_t i = 0; i < min(measurement->flow_count, FLOWS_DRAWN) && !result; i++)
 		if (!i || flows[i]->order.reordered)
-			result = draw_flow(chart, survey, flows[i], error);
+			result = draw_flow(chart, measurement, flows[i], error);
 	if (!result)
 		chart_write(chart, out);
 	chart_free(chart);

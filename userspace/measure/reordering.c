@@ -11,80 +11,81 @@
 #include "common/memory.h"
 #include "core/held.h"
 
-#define BUDGET_RUNS (1 << 20)
-#define OWN_RUNS    16 /* a flow keeps these whatever the others use */
+#define BUDGET_RANGES (1 << 20)
+#define OWN_RANGES    16 /* a flow keeps these whatever the others use */
 /* Keeps all that is remembered comparable, however 64-bit numbers leap. */
 #define MAX_SPAN BIT_ULL(61)
 
-static void keep_run(struct order *order, const struct run *run)
+static void keep_range(struct reordering *order, const struct number_range *range)
 {
-	struct run *kept = xreallocarray(NULL, 1, sizeof(*kept));
+	struct number_range *kept = xreallocarray(NULL, 1, sizeof(*kept));
 
-	*kept = *run;
-	runs_insert(&order->runs, kept);
-	order->run_count++;
-	order->budget->runs++;
+	*kept = *range;
+	ranges_insert(&order->ranges, kept);
+	order->range_count++;
+	order->budget->ranges++;
 }
 
-static void drop_run(struct order *order, struct run *run)
+static void drop_range(struct reordering *order, struct number_range *range)
 {
-	runs_remove(&order->runs, run);
-	free(run);
-	order->run_count--;
-	order->budget->runs--;
+	ranges_remove(&order->ranges, range);
+	free(range);
+	order->range_count--;
+	order->budget->ranges--;
 }
 
-void order_finish(struct order *order)
+void reordering_finish(struct reordering *order)
 {
-	while (order->runs)
-		drop_run(order, order->runs);
+	while (order->ranges)
+		drop_range(order, order->ranges);
 }
 
-static bool past_window(const struct order *order, u64 number)
+static bool past_window(const struct reordering *order, u64 number)
 {
 	return order->top.last - number >= order->rule->window;
 }
 
-static bool past_idle(const struct order *order, u64 since, u64 now)
+static bool past_idle(const struct reordering *order, u64 since, u64 now)
 {
 	return now - since >= order->rule->idle;
 }
 
-static void forget_old_runs(struct order *order, u64 now)
+static void forget_old_ranges(struct reordering *order, u64 now)
 {
-	struct run *run;
+	struct number_range *range;
 
-	while ((run = runs_lowest(order->runs))) {
-		bool old = past_window(order, run->last) && past_idle(order, run->since, now);
+	while ((range = ranges_lowest(order->ranges))) {
+		bool old = past_window(order, range->last) && past_idle(order, range->since, now);
 
-		if (!old && order->top.last - run->first < MAX_SPAN) {
-			if (order->budget->runs <= BUDGET_RUNS || order->run_count <= OWN_RUNS)
+		if (!old && order->top.last - range->first < MAX_SPAN) {
+			if (order->budget->ranges <= BUDGET_RANGES ||
+			    order->range_count <= OWN_RANGES)
 				return;
 			order->budget->exceeded = true;
 		}
-		order->lowest = run->last + 1;
+		order->lowest = range->last + 1;
 		order->forgot = true;
-		drop_run(order, run);
+		drop_range(order, range);
 	}
 }
 
-static struct run run_of(u64 number, const struct arrival *arrival)
+static struct number_range range_of(u64 number, const struct arrival *arrival)
 {
-	return (struct run){
+	return (struct number_range){
 		.first = number, .last = number, .since = arrival->time, .bytes = arrival->size
 	};
 }
 
-static void begin(struct order *order, const struct arrival *arrival)
+static void begin(struct reordering *order, const struct arrival *arrival)
 {
 	/* A lap on, so that the numbers just before it have the right remainder too. */
 	order->number = arrival->number + order->rule->modulus;
 	order->first = order->lowest = order->number;
-	order->top = run_of(order->number, arrival);
+	order->top = range_of(order->number, arrival);
 	order->forgot = false;
 }
 
-static void advance(struct order *order, const struct arrival *arrival, u64 step)
+static void advance(struct reordering *order, const struct arrival *arrival, u64 step)
 {
 	order->number = order->top.last + step;
 	if (step == 1) {
@@ -93,44 +94,46 @@ static void advance(struct order *order, const struct arrival *arrival, u64 step
 		return;
 	}
 	order->lost += step - 1;
-	keep_run(order, &order->top);
-	order->top = run_of(order->number, arrival);
-	forget_old_runs(order, arrival->time);
+	keep_range(order, &order->top);
+	order->top = range_of(order->number, arrival);
+	forget_old_ranges(order, arrival->time);
 }
 
-/* Adds a number from the gap beneath the run @above, and joins what then touches. */
-static void fill_gap(struct order *order, const struct arrival *arrival, struct run *above)
+/* Adds a number from the gap beneath the range @above, and joins what then touches. */
+static void fill_gap(struct reordering *order, const struct arrival *arrival,
+		     struct number_range *above)
 {
-	struct run run = run_of(order->number, arrival);
+	struct number_range range = range_of(order->number, arrival);
 	u64 unused;
-	struct run *below = runs_find(order->runs, run.first - 1, &unused);
+	struct number_range *below = ranges_find(order->ranges, range.first - 1, &unused);
 
-	run.since = above->since;
-	if (below && below->last == run.first - 1) {
-		run.first = below->first;
-		run.since = below->since;
-		run.bytes += below->bytes;
-		drop_run(order, below);
+	range.since = above->since;
+	if (below && below->last == range.first - 1) {
+		range.first = below->first;
+		range.since = below->since;
+		range.bytes += below->bytes;
+		drop_range(order, below);
 	}
-	if (above->first == run.last + 1) {
-		run.last = above->last;
-		run.bytes += above->bytes;
+	if (above->first == range.last + 1) {
+		range.last = above->last;
+		range.bytes += above->bytes;
 		if (above == &order->top) {
-			order->top = run;
+			order->top = range;
 			return;
 		}
-		drop_run(order, above);
+		drop_range(order, above);
 	}
-	keep_run(order, &run);
-	forget_old_runs(order, arrival->time);
+	keep_range(order, &range);
+	forget_old_ranges(order, arrival->time);
 }
 
 /* Returns false if the sender has begun anew. */
-static bool add_lower(struct order *order, struct arrival *arrival)
+static bool add_lower(struct reordering *order, struct arrival *arrival)
 {
 	bool idle = past_idle(order, order->accepted_at, arrival->time);
 	u64 number = order->number, bytes_above;
-	struct run *above = runs_find(order->runs, number, &bytes_above) ?: &order->top;
+	struct number_range *above =
+		ranges_find(order->ranges, number, &bytes_above) ?: &order->top;
 
 	if (!reseq_before(number, above->first)) {
 		arrival->duplicate = !idle && !past_window(order, number);
@@ -157,7 +160,7 @@ static bool add_lower(struct order *order, struct arrival *arrival)
 	return true;
 }
 
-void order_add(struct order *order, struct arrival *arrival)
+void reordering_add(struct reordering *order, struct arrival *arrival)
 {
 	const struct reseq_rule *rule = order->rule;
 	u64 step = reseq_distance(rule, order->top.last, arrival->number);
@@ -172,7 +175,7 @@ void order_add(struct order *order, struct arrival *arrival)
 		order->number = order->top.last - (step ? rule->max_number - step + 1 : 0);
 		if (order->top.last - order->number > MAX_SPAN || !add_lower(order, arrival)) {
 			order->restarts++;
-			order_finish(order);
+			reordering_finish(order);
 			begin(order, arrival);
 		}
 	}

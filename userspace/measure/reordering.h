@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A flow's loss and reordering by the paper's definitions, which involve no T or B. */
-#ifndef RESEQ_ORDER_H
-#define RESEQ_ORDER_H
+#ifndef RESEQ_MEASURE_REORDERING_H
+#define RESEQ_MEASURE_REORDERING_H
 
 #include "core/rule.h"
 #include "measure/number_ranges.h"
@@ -10,19 +10,19 @@ struct arrival {
 	u64 time;
 	u64 number; /* as on the wire */
 	u32 size;
-	bool duplicate; /* order_add() sets it */
+	bool duplicate; /* reordering_add() sets it */
 };
 
-/* Flows share a budget of runs, so that memory is bounded however many there are. */
-struct order_budget {
-	size_t runs;
+/* Flows share a budget of ranges, so that memory is bounded however many there are. */
+struct reordering_budget {
+	size_t ranges;
 	bool exceeded;
 };
 
 /* Starts as zeros, but for the first two fields. */
-struct order {
+struct reordering {
 	const struct reseq_rule *rule; /* for the number space, window and idle */
-	struct order_budget *budget;
+	struct reordering_budget *budget;
 
 	u64 packets, lost, duplicates, reordered, restarts;
 	u64 rto; /* lambda */
@@ -38,18 +38,18 @@ struct order {
 	u64 lateness; /* lambda_n */
 
 	/* Since the last restart */
-	struct run top; /* the highest run, which is in no tree */
-	struct run *runs;
-	size_t run_count;
+	struct number_range top; /* the highest range, which is in no tree */
+	struct number_range *ranges;
+	size_t range_count;
 	u64 first;  /* the number that came first */
 	u64 lowest; /* the lowest that came, or that is still remembered */
 	bool forgot;
 	u64 accepted_at;
 };
 
-void order_add(struct order *order, struct arrival *arrival);
+void reordering_add(struct reordering *order, struct arrival *arrival);
 
 /* Frees the memory, and keeps the figures. */
-void order_finish(struct order *order);
+void reordering_finish(struct reordering *order);
 
 #endif

@@ -16,8 +16,8 @@ static int by_beginning(const void *a, const void *b)
 
 static void print_flow(FILE *out, const struct flow *flow)
 {
-	struct flow_identity identity = survey_identify(flow);
-	const struct order *order = &flow->order;
+	struct flow_identity identity = measurement_identify(flow);
+	const struct reordering *order = &flow->order;
 
 	fprintf(out, "\n%s %s\n", identity.carrier, flow_label(&identity).text);
 	fprintf(out, "  packets        %llu: %llu lost, %llu duplicate%s, %llu reordered",
@@ -35,20 +35,21 @@ static void print_flow(FILE *out, const struct flow *flow)
 		format_time(flow->timeout).text, flow->alone.peak_bytes);
 }
 
-static void print_rules(FILE *out, const struct survey *survey)
+static void print_rules(FILE *out, const struct measurement *measurement)
 {
 	bool discards = false, restarts = false, reordered = false;
 
-	for (size_t i = 0; i < survey->group_count; i++) {
-		discards |= survey->groups[i]->advice.discarded > 0;
-		reordered |= survey->groups[i]->advice.reordered > 0;
-		restarts |= survey->groups[i]->restarted;
+	for (size_t i = 0; i < measurement->group_count; i++) {
+		discards |= measurement->groups[i]->advice.discarded > 0;
+		reordered |= measurement->groups[i]->advice.reordered > 0;
+		restarts |= measurement->groups[i]->restarted;
 	}
 	fprintf(out, "\n%s would have discarded %s:\n",
-		survey->group_count == 1 ? "This rule" : "These rules",
+		measurement->group_count == 1 ? "This rule" : "These rules",
 		discards ? "little" : "nothing but duplicates");
-	for (size_t i = 0; i < survey->group_count; i++)
-		fprintf(out, "  %s\n", options_format(&survey->groups[i]->advice.options).text);
+	for (size_t i = 0; i < measurement->group_count; i++)
+		fprintf(out, "  %s\n",
+			options_format(&measurement->groups[i]->advice.options).text);
 	if (!reordered)
 		fputs("\nNothing came out of order, so this capture gives no timeout to go by.\n",
 		      out);
@@ -63,25 +64,26 @@ static void print_rules(FILE *out, const struct survey *survey)
 	      out);
 }
 
-void survey_print(FILE *out, const struct survey *survey, const struct source *source)
+void measurement_print(FILE *out, const struct measurement *measurement,
+		       const struct source *source)
 {
 	u64 packets = source->packets - source->repeats;
 	struct flow **flows;
 
-	if (!survey->flow_count) {
-		fprintf(out, "Found %s\n", survey_why_empty(survey, source).text);
+	if (!measurement->flow_count) {
+		fprintf(out, "Found %s\n", measurement_why_empty(measurement, source).text);
 		return;
 	}
 	fprintf(out, "%llu packet%s in %s, %zu numbered flow%s\n", packets, plural(packets),
-		format_time(source->last_time - source->first_time).text, survey->flow_count,
-		plural(survey->flow_count));
+		format_time(source->last_time - source->first_time).text, measurement->flow_count,
+		plural(measurement->flow_count));
 	if (source->repeats)
 		fprintf(out, "Left out: %llu seen again on another interface\n", source->repeats);
-	flows = survey_sorted(survey, by_beginning);
-	for (size_t i = 0; i < survey->flow_count; i++)
+	flows = measurement_sorted(measurement, by_beginning);
+	for (size_t i = 0; i < measurement->flow_count; i++)
 		print_flow(out, flows[i]);
 	free(flows);
-	print_rules(out, survey);
+	print_rules(out, measurement);
 }
 
 static void set(json_t *object, const char *name, u64 value)
@@ -91,8 +93,8 @@ static void set(json_t *object, const char *name, u64 value)
 
 static json_t *flow_json(const struct flow *flow)
 {
-	struct flow_identity identity = survey_identify(flow);
-	const struct order *order = &flow->order;
+	struct flow_identity identity = measurement_identify(flow);
+	const struct reordering *order = &flow->order;
 	json_t *object = json_object();
 
 	json_object_set_new(object, "seq", json_text(identity.carrier));
@@ -126,21 +128,21 @@ static json_t *rule_json(const struct rule_advice *advice)
 	return object;
 }
 
-json_t *survey_json(const struct survey *survey, const struct source *source)
+json_t *measurement_json(const struct measurement *measurement, const struct source *source)
 {
 	json_t *root = json_object(), *flows = json_array(), *rules = json_array();
-	struct flow **sorted = survey_sorted(survey, by_beginning);
+	struct flow **sorted = measurement_sorted(measurement, by_beginning);
 
-	for (size_t i = 0; i < survey->flow_count; i++)
+	for (size_t i = 0; i < measurement->flow_count; i++)
 		json_array_append_new(flows, flow_json(sorted[i]));
 	free(sorted);
-	for (size_t i = 0; i < survey->group_count; i++)
-		json_array_append_new(rules, rule_json(&survey->groups[i]->advice));
+	for (size_t i = 0; i < measurement->group_count; i++)
+		json_array_append_new(rules, rule_json(&measurement->groups[i]->advice));
 	set(root, "packets", source->packets - source->repeats);
 	set(root, "seen_again", source->repeats);
 	set(root, "duration_ns", source->last_time - source->first_time);
 	json_object_set_new(root, "flows", flows);
 	json_object_set_new(root, "rules", rules);
-	json_object_set_new(root, "warnings", warnings_json(&survey->warnings));
+	json_object_set_new(root, "warnings", warnings_json(&measurement->warnings));
 	return root;
 }

@@ -9,103 +9,104 @@
 /* Past this a packet overflows, and shows as discarded. */
 #define MAX_HELD (2 << 20)
 
-struct trial_packet {
+struct simulated_packet {
 	struct reseq_host_packet host;
 	union {
 		u64 arrived;
-		struct trial_packet *next_spare;
+		struct simulated_packet *next_spare;
 	};
 };
 
-struct trial {
+struct simulated_buffer {
 	struct reseq_engine engine;
 	struct reseq_rule rule;
-	struct trial_pool *pool;
-	struct trial_result result;
+	struct simulated_pool *pool;
+	struct simulated_result result;
 	u64 memory[];
 };
 
-struct trial *trial_new(struct trial_pool *pool, const struct reseq_rule *rule, u64 timeout)
+struct simulated_buffer *simulated_buffer_new(struct simulated_pool *pool,
+					      const struct reseq_rule *rule, u64 timeout)
 {
-	struct trial *trial = xcalloc(1, sizeof(*trial) + reseq_engine_size(1));
+	struct simulated_buffer *buffer = xcalloc(1, sizeof(*buffer) + reseq_engine_size(1));
 
-	reseq_engine_init(&trial->engine, trial->memory, 1);
-	trial->pool = pool;
-	trial->rule = *rule;
-	trial->rule.timeout = timeout;
-	trial->rule.buffer = RESEQ_MAX_BYTES;
-	return trial;
+	reseq_engine_init(&buffer->engine, buffer->memory, 1);
+	buffer->pool = pool;
+	buffer->rule = *rule;
+	buffer->rule.timeout = timeout;
+	buffer->rule.buffer = RESEQ_MAX_BYTES;
+	return buffer;
 }
 
-static struct trial_packet *take_packet(struct trial_pool *pool)
+static struct simulated_packet *take_packet(struct simulated_pool *pool)
 {
-	struct trial_packet *packet = pool->spare ?: xcalloc(1, sizeof(*packet));
+	struct simulated_packet *packet = pool->spare ?: xcalloc(1, sizeof(*packet));
 
 	pool->spare = packet->next_spare;
 	pool->held++;
 	return packet;
 }
 
-static void return_packet(struct trial_pool *pool, struct trial_packet *packet)
+static void return_packet(struct simulated_pool *pool, struct simulated_packet *packet)
 {
 	packet->next_spare = pool->spare;
 	pool->spare = packet;
 	pool->held--;
 }
 
-static void drain(struct trial *trial, u64 now)
+static void drain(struct simulated_buffer *buffer, u64 now)
 {
-	struct trial_result *result = &trial->result;
-	struct trial_packet *packet;
+	struct simulated_result *result = &buffer->result;
+	struct simulated_packet *packet;
 
-	while ((packet = (struct trial_packet *)reseq_dequeue(&trial->engine))) {
+	while ((packet = (struct simulated_packet *)reseq_dequeue(&buffer->engine))) {
 		result->delivered++;
 		result->total_delay += now - packet->arrived;
-		return_packet(trial->pool, packet);
+		return_packet(buffer->pool, packet);
 	}
 }
 
-static void expire(struct trial *trial, u64 now)
+static void expire(struct simulated_buffer *buffer, u64 now)
 {
 	u64 deadline;
 
-	while ((deadline = reseq_deadline(&trial->engine)) < now) {
-		reseq_timeout(&trial->engine);
-		drain(trial, deadline);
+	while ((deadline = reseq_deadline(&buffer->engine)) < now) {
+		reseq_timeout(&buffer->engine);
+		drain(buffer, deadline);
 	}
 }
 
-void trial_add(struct trial *trial, const struct arrival *arrival)
+void simulated_buffer_add(struct simulated_buffer *buffer, const struct arrival *arrival)
 {
 	struct reseq_reading reading = { .number = arrival->number };
-	struct trial_packet *packet;
+	struct simulated_packet *packet;
 
-	expire(trial, arrival->time);
-	packet = take_packet(trial->pool);
+	expire(buffer, arrival->time);
+	packet = take_packet(buffer->pool);
 	packet->host.len = arrival->size;
 	packet->arrived = arrival->time;
-	trial->engine.memory_limit = trial->pool->held < MAX_HELD ? U32_MAX : 0;
-	if (reseq_arrive(&trial->engine, &trial->rule, &reading, &packet->host.packet, 1,
+	buffer->engine.memory_limit = buffer->pool->held < MAX_HELD ? U32_MAX : 0;
+	if (reseq_arrive(&buffer->engine, &buffer->rule, &reading, &packet->host.packet, 1,
 			 arrival->time) > RESEQ_HELD) {
-		trial->result.discarded += !arrival->duplicate;
-		return_packet(trial->pool, packet);
+		buffer->result.discarded += !arrival->duplicate;
+		return_packet(buffer->pool, packet);
 	}
-	drain(trial, arrival->time);
+	drain(buffer, arrival->time);
 }
 
-struct trial_result trial_finish(struct trial *trial)
+struct simulated_result simulated_buffer_finish(struct simulated_buffer *buffer)
 {
-	struct trial_result result;
+	struct simulated_result result;
 
-	expire(trial, RESEQ_NEVER);
-	result = trial->result;
-	result.peak_bytes = trial->engine.totals.peak_bytes;
-	result.restarts = trial->engine.totals.counters.restarts;
-	free(trial);
+	expire(buffer, RESEQ_NEVER);
+	result = buffer->result;
+	result.peak_bytes = buffer->engine.totals.peak_bytes;
+	result.restarts = buffer->engine.totals.counters.restarts;
+	free(buffer);
 	return result;
 }
 
-void trial_pool_free(struct trial_pool *pool)
+void simulated_pool_free(struct simulated_pool *pool)
 {
 	while (pool->spare)
 		free(take_packet(pool));

@@ -10,21 +10,21 @@
 #include "measure/measurement.h"
 #include "options/words.h"
 
-/* A flow's part in one pass over the spool. */
+/* A flow's part in one pass over the log of arrivals. */
 struct lane {
 	u64 timeout;
-	struct trial *trial;
+	struct simulated_buffer *buffer;
 	u64 packets_left; /* zero if it takes no part */
-	struct trial_result result;
+	struct simulated_result result;
 
 	/* The token bucket's level, in bytes and billionths of one, and when it was so */
 	u64 level, level_fraction, level_time;
 };
 
 struct pass {
-	struct survey *survey;
+	struct measurement *measurement;
 	struct lane *lanes;
-	struct trial_pool pool;
+	struct simulated_pool pool;
 	bool fit_buckets;
 };
 
@@ -55,19 +55,19 @@ static void fill_bucket(struct flow *flow, struct lane *lane, const struct arriv
 static void visit(void *context, u32 index, const struct arrival *arrival)
 {
 	struct pass *pass = context;
-	struct flow *flow = pass->survey->flows[index];
+	struct flow *flow = pass->measurement->flows[index];
 	struct lane *lane = &pass->lanes[index];
 
 	if (!lane->packets_left)
 		return;
 	if (pass->fit_buckets)
 		fill_bucket(flow, lane, arrival);
-	if (!lane->trial)
-		lane->trial = trial_new(&pass->pool, flow->order.rule, lane->timeout);
-	trial_add(lane->trial, arrival);
+	if (!lane->buffer)
+		lane->buffer = simulated_buffer_new(&pass->pool, flow->order.rule, lane->timeout);
+	simulated_buffer_add(lane->buffer, arrival);
 	if (!--lane->packets_left) {
-		lane->result = trial_finish(lane->trial);
-		lane->trial = NULL;
+		lane->result = simulated_buffer_finish(lane->buffer);
+		lane->buffer = NULL;
 	}
 }
 
@@ -75,17 +75,18 @@ static void visit(void *context, u32 index, const struct arrival *arrival)
  * Tries each flow under the T that @choose gives it, and hands the outcome to @take.
  * The first pass is under the flows' own T, and the others reuse it where they can.
  */
-static int run_pass(struct survey *survey, bool first, u64 (*choose)(const struct flow *flow),
-		    void (*take)(struct flow *flow, const struct trial_result *result),
+static int run_pass(struct measurement *measurement, bool first,
+		    u64 (*choose)(const struct flow *flow),
+		    void (*take)(struct flow *flow, const struct simulated_result *result),
 		    struct error *error)
 {
-	struct pass pass = { .survey = survey, .fit_buckets = first };
+	struct pass pass = { .measurement = measurement, .fit_buckets = first };
 	bool needed = false;
 	int result;
 
-	pass.lanes = xcalloc(survey->flow_count, sizeof(*pass.lanes));
-	for (size_t i = 0; i < survey->flow_count; i++) {
-		const struct flow *flow = survey->flows[i];
+	pass.lanes = xcalloc(measurement->flow_count, sizeof(*pass.lanes));
+	for (size_t i = 0; i < measurement->flow_count; i++) {
+		const struct flow *flow = measurement->flows[i];
 		struct lane *lane = &pass.lanes[i];
 
 		*lane = (struct lane){ .timeout = choose(flow), .result = flow->alone };
@@ -94,13 +95,13 @@ static int run_pass(struct survey *survey, bool first, u64 (*choose)(const struc
 			needed = true;
 		}
 	}
-	result = needed ? spool_play(&survey->spool, visit, &pass, error) : 0;
-	for (size_t i = 0; i < survey->flow_count; i++) {
-		if (pass.lanes[i].trial)
-			trial_finish(pass.lanes[i].trial);
-		take(survey->flows[i], &pass.lanes[i].result);
+	result = needed ? arrival_log_play(&measurement->log, visit, &pass, error) : 0;
+	for (size_t i = 0; i < measurement->flow_count; i++) {
+		if (pass.lanes[i].buffer)
+			simulated_buffer_finish(pass.lanes[i].buffer);
+		take(measurement->flows[i], &pass.lanes[i].result);
 	}
-	trial_pool_free(&pass.pool);
+	simulated_pool_free(&pass.pool);
 	free(pass.lanes);
 	return result;
 }
@@ -110,7 +111,7 @@ static u64 own_timeout(const struct flow *flow)
 	return flow->timeout;
 }
 
-static void take_own(struct flow *flow, const struct trial_result *result)
+static void take_own(struct flow *flow, const struct simulated_result *result)
 {
 	flow->alone = *result;
 }
@@ -120,7 +121,7 @@ static u64 group_timeout(const struct flow *flow)
 	return flow->group->advice.timeout_ns;
 }
 
-static void take_for_group(struct flow *flow, const struct trial_result *result)
+static void take_for_group(struct flow *flow, const struct simulated_result *result)
 {
 	struct rule_advice *advice = &flow->group->advice;
 
@@ -134,7 +135,7 @@ static u64 raised_timeout(const struct flow *flow)
 	return flow->group->advice.raised_timeout_ns;
 }
 
-static void take_raised(struct flow *flow, const struct trial_result *result)
+static void take_raised(struct flow *flow, const struct simulated_result *result)
 {
 	struct rule_advice *advice = &flow->group->advice;
 
@@ -156,30 +157,30 @@ static bool belongs_to(const struct flow *flow, const struct group *group)
 	return has_port(group, flow->ports >> 16) || has_port(group, flow->ports);
 }
 
-static struct group *group_for(struct survey *survey, const struct flow *flow)
+static struct group *group_for(struct measurement *measurement, const struct flow *flow)
 {
 	struct group *group;
 
-	for (size_t i = 0; i < survey->group_count; i++)
-		if (belongs_to(flow, survey->groups[i]))
-			return survey->groups[i];
+	for (size_t i = 0; i < measurement->group_count; i++)
+		if (belongs_to(flow, measurement->groups[i]))
+			return measurement->groups[i];
 	group = xcalloc(1, sizeof(*group));
 	group->probe = flow->name.probe;
 	group->port_min = flow->port_min;
 	group->port_max = flow->port_max;
-	group->index = survey->group_count;
+	group->index = measurement->group_count;
 	group->advice.min_size = flow->min_size;
-	survey->groups = array_grow(survey->groups, survey->group_count, &survey->group_capacity,
-				    sizeof(group));
-	survey->groups[survey->group_count++] = group;
+	measurement->groups = array_grow(measurement->groups, measurement->group_count,
+					 &measurement->group_capacity, sizeof(group));
+	measurement->groups[measurement->group_count++] = group;
 	return group;
 }
 
-static void join_group(struct survey *survey, struct flow *flow)
+static void join_group(struct measurement *measurement, struct flow *flow)
 {
 	struct rule_advice *advice;
 
-	flow->group = group_for(survey, flow);
+	flow->group = group_for(measurement, flow);
 	advice = &flow->group->advice;
 	advice->flows++;
 	advice->packets += flow->order.packets;
@@ -224,43 +225,45 @@ static int by_packets(const void *a, const void *b)
 	return one->index < other->index ? -1 : 1;
 }
 
-int survey_size(struct survey *survey, struct error *error)
+int measurement_size(struct measurement *measurement, struct error *error)
 {
 	u64 discarded = 0;
 
-	for (size_t i = 0; i < survey->flow_count; i++) {
-		struct flow *flow = survey->flows[i];
+	for (size_t i = 0; i < measurement->flow_count; i++) {
+		struct flow *flow = measurement->flows[i];
 
 		flow->rate = mean_rate(flow);
 		flow->timeout = min(flow->order.rto, RESEQ_MAX_TIMEOUT);
-		join_group(survey, flow);
+		join_group(measurement, flow);
 	}
-	if (run_pass(survey, true, own_timeout, take_own, error) ||
-	    run_pass(survey, false, group_timeout, take_for_group, error))
+	if (run_pass(measurement, true, own_timeout, take_own, error) ||
+	    run_pass(measurement, false, group_timeout, take_for_group, error))
 		return -1;
-	for (size_t i = 0; i < survey->group_count; i++) {
-		write_options(survey->groups[i]);
-		discarded += survey->groups[i]->advice.discarded;
+	for (size_t i = 0; i < measurement->group_count; i++) {
+		write_options(measurement->groups[i]);
+		discarded += measurement->groups[i]->advice.discarded;
 	}
-	if (survey->group_count)
-		qsort(survey->groups, survey->group_count, sizeof(*survey->groups), by_packets);
+	if (measurement->group_count)
+		qsort(measurement->groups, measurement->group_count, sizeof(*measurement->groups),
+		      by_packets);
 	if (discarded)
 		warnings_add(
-			&survey->warnings,
+			&measurement->warnings,
 			"even these settings would discard %llu packet%s; if the sender restarted, "
 			"try a smaller --window or --idle",
 			discarded, plural(discarded));
 	return 0;
 }
 
-int survey_raise(struct survey *survey, u64 (*raise_timeout)(u64 measured_ns), struct error *error)
+int measurement_raise(struct measurement *measurement, u64 (*raise_timeout)(u64 measured_ns),
+		      struct error *error)
 {
-	for (size_t i = 0; i < survey->group_count; i++) {
-		struct rule_advice *advice = &survey->groups[i]->advice;
+	for (size_t i = 0; i < measurement->group_count; i++) {
+		struct rule_advice *advice = &measurement->groups[i]->advice;
 		u64 raised = raise_timeout ? raise_timeout(advice->timeout_ns) : advice->timeout_ns;
 
 		advice->raised_timeout_ns = min(raised, RESEQ_MAX_TIMEOUT);
 		advice->raised_buffer_bytes = advice->buffer_bytes;
 	}
-	return raise_timeout ? run_pass(survey, false, raised_timeout, take_raised, error) : 0;
+	return raise_timeout ? run_pass(measurement, false, raised_timeout, take_raised, error) : 0;
 }

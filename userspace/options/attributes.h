@@ -3,8 +3,8 @@
  * The qdisc's options and statistics as netlink attributes. This goes into tc
  * too, so it cannot use libnl. Attributes that it does not know are ignored.
  */
-#ifndef RESEQ_ATTRIBUTES_H
-#define RESEQ_ATTRIBUTES_H
+#ifndef RESEQ_OPTIONS_ATTRIBUTES_H
+#define RESEQ_OPTIONS_ATTRIBUTES_H
 
 #include "options/labels.h"
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The qdisc's options as a subcommand's flags: "--seq rtp --timeout 5ms". */
-#ifndef RESEQ_FLAGS_H
-#define RESEQ_FLAGS_H
+#ifndef RESEQ_OPTIONS_FLAGS_H
+#define RESEQ_OPTIONS_FLAGS_H
 
 #include <getopt.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What statistics and flows are called, in tc and in reseq alike. */
-#ifndef RESEQ_LABELS_H
-#define RESEQ_LABELS_H
+#ifndef RESEQ_OPTIONS_LABELS_H
+#define RESEQ_OPTIONS_LABELS_H
 
 #include "core/stats.h"
 

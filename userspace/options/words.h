@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The qdisc's options as words: "seq rtp timeout 5ms buffer 64000". */
-#ifndef RESEQ_WORDS_H
-#define RESEQ_WORDS_H
+#ifndef RESEQ_OPTIONS_WORDS_H
+#define RESEQ_OPTIONS_WORDS_H
 
 #include "core/options.h"
 #include "text/units.h"

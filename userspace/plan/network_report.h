@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Plans of a network as text, as JSON and as a chart. */
-#ifndef RESEQ_NETWORK_REPORT_H
-#define RESEQ_NETWORK_REPORT_H
+#ifndef RESEQ_PLAN_NETWORK_REPORT_H
+#define RESEQ_PLAN_NETWORK_REPORT_H
 
 #include "text/chart.h"
 #include "text/json.h"

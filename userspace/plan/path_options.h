@@ -13,8 +13,8 @@
  *	path_plan_print(&options, &plan);
  *	path_options_free(&options);
  */
-#ifndef RESEQ_PATH_OPTIONS_H
-#define RESEQ_PATH_OPTIONS_H
+#ifndef RESEQ_PLAN_PATH_OPTIONS_H
+#define RESEQ_PLAN_PATH_OPTIONS_H
 
 #include <getopt.h>
 

@@ -35,12 +35,12 @@ static void report(const struct replay *replay, const struct source *source, FIL
 	struct warnings warnings = {};
 
 	source_add_warnings(source, &warnings);
-	census_add_warnings(&replay->others, &warnings);
+	other_traffic_add_warnings(&replay->others, &warnings);
 	if (!replay->engine.table.count && replay->others.packets)
 		warnings_add(&warnings,
 			     "the rule matched none of the packets: %s; "
 			     "'reseq measure' finds the carrier and the port",
-			     census_describe(&replay->others).text);
+			     other_traffic_describe(&replay->others).text);
 	if (json) {
 		json_t *root = replay_json(replay, source, &warnings);
 

@@ -55,22 +55,23 @@ static void expire(struct replay *replay, u64 now)
 	}
 }
 
-static struct replay_packet *copy_packet(const struct link *link, const struct captured *captured,
-					 bool untag)
+static struct replay_packet *copy_packet(const struct link_layer *link,
+					 const struct captured *captured, bool untag)
 {
 	struct replay_packet *packet = must_have(malloc(sizeof(*packet) + captured->caplen));
 	u32 removed = untag ? RESEQ_RTAG_LEN : 0;
 
 	memcpy(packet->data, captured->data, captured->caplen);
 	if (untag)
-		link_untag(link, captured, packet->data);
+		link_layer_untag(link, captured, packet->data);
 	packet->caplen = captured->caplen - removed;
 	packet->len = captured->len - removed;
 	packet->host.len = captured->size;
 	return packet;
 }
 
-static void enqueue(struct replay *replay, const struct link *link, const struct captured *captured)
+static void enqueue(struct replay *replay, const struct link_layer *link,
+		    const struct captured *captured)
 {
 	bool limited = reseq_option_given(&replay->options, TCA_RESEQ_MEMORY_LIMIT);
 	u32 cost = limited ? min(captured->size, RESEQ_MAX_BYTES) + SKB_OVERHEAD : 1;
@@ -84,7 +85,7 @@ static void enqueue(struct replay *replay, const struct link *link, const struct
 		verdict = reseq_arrive(&replay->engine, &replay->rule, &reading,
 				       &packet->host.packet, cost, captured->time);
 	} else {
-		census_add(&replay->others, captured, false);
+		other_traffic_add(&replay->others, captured, false);
 		verdict = reseq_pass(&replay->engine, &packet->host.packet);
 	}
 	if (verdict != RESEQ_READY && verdict != RESEQ_HELD)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The module's engine, hosted by a capture: its times are the clock, and a file the device. */
-#ifndef RESEQ_REPLAY_H
-#define RESEQ_REPLAY_H
+#ifndef RESEQ_REPLAY_REPLAY_H
+#define RESEQ_REPLAY_REPLAY_H
 
 #include "capture/other_traffic.h"
 #include "capture/source.h"
@@ -16,8 +16,8 @@ struct replay {
 	pcap_dumper_t *dumper;
 
 	u64 written;
-	u64 now;	      /* at the end, when the last packet came or left */
-	struct census others; /* what the rule did not recognise */
+	u64 now;		     /* at the end, when the last packet came or left */
+	struct other_traffic others; /* what the rule did not recognise */
 };
 
 /* A failure is a mistake in @options, and leaves nothing to free. */

@@ -12,8 +12,8 @@
  *
  * Texts are copied, may be NULL, and may hold any bytes.
  */
-#ifndef RESEQ_CHART_H
-#define RESEQ_CHART_H
+#ifndef RESEQ_TEXT_CHART_H
+#define RESEQ_TEXT_CHART_H
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Text files in whatever encoding they mark or declare. */
-#ifndef RESEQ_NETWORK_TEXT_H
-#define RESEQ_NETWORK_TEXT_H
+#ifndef RESEQ_TEXT_ENCODING_H
+#define RESEQ_TEXT_ENCODING_H
 
 #include "common/error.h"
 

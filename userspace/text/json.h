@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* JSON output, through Jansson. */
-#ifndef RESEQ_JSON_H
-#define RESEQ_JSON_H
+#ifndef RESEQ_TEXT_JSON_H
+#define RESEQ_TEXT_JSON_H
 
 #include <jansson.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Text as lines of words: # begins a comment, quotes hold spaces, and a last \ joins two lines. */
-#ifndef RESEQ_APPLY_LINES_H
-#define RESEQ_APPLY_LINES_H
+#ifndef RESEQ_TEXT_LINES_H
+#define RESEQ_TEXT_LINES_H
 
 #include "common/error.h"
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Text for a terminal of 80 columns, which names and labels cannot drive. */
-#ifndef RESEQ_STATS_PARAGRAPH_H
-#define RESEQ_STATS_PARAGRAPH_H
+#ifndef RESEQ_TEXT_PARAGRAPH_H
+#define RESEQ_TEXT_PARAGRAPH_H
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A line on standard error that is rewritten during a long job, if that is a terminal. */
-#ifndef RESEQ_PROGRESS_H
-#define RESEQ_PROGRESS_H
+#ifndef RESEQ_TEXT_PROGRESS_H
+#define RESEQ_TEXT_PROGRESS_H
 
 #include "common/types.h"
 

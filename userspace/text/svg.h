@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Text in SVG. */
-#ifndef RESEQ_SVG_H
-#define RESEQ_SVG_H
+#ifndef RESEQ_TEXT_SVG_H
+#define RESEQ_TEXT_SVG_H
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A table on standard output, each column as wide as its widest cell. */
-#ifndef RESEQ_PLAN_TABLE_H
-#define RESEQ_PLAN_TABLE_H
+#ifndef RESEQ_TEXT_TABLE_H
+#define RESEQ_TEXT_TABLE_H
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Times, sizes and rates as people type them, read without rounding. */
-#ifndef RESEQ_UNITS_H
-#define RESEQ_UNITS_H
+#ifndef RESEQ_TEXT_UNITS_H
+#define RESEQ_TEXT_UNITS_H
 
 #include "common/error.h"
 

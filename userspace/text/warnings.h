@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What the user should know about a result, kept for the subcommand to show. */
-#ifndef RESEQ_WARNINGS_H
-#define RESEQ_WARNINGS_H
+#ifndef RESEQ_TEXT_WARNINGS_H
+#define RESEQ_TEXT_WARNINGS_H
 
 #include "common/error.h"
 #include "text/json.h"

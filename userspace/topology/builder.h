@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Builds a network for the readers, and makes the checks that do not depend on the format. */
-#ifndef RESEQ_NETWORK_BUILDER_H
-#define RESEQ_NETWORK_BUILDER_H
+#ifndef RESEQ_TOPOLOGY_BUILDER_H
+#define RESEQ_TOPOLOGY_BUILDER_H
 
 #include <jansson.h>
 

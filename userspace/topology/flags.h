@@ -4,8 +4,8 @@
  * of plan/path_options.h are. --lossless is among those, and so not here: copy
  * it to settings.lossless.
  */
-#ifndef RESEQ_NETWORK_OPTIONS_H
-#define RESEQ_NETWORK_OPTIONS_H
+#ifndef RESEQ_TOPOLOGY_FLAGS_H
+#define RESEQ_TOPOLOGY_FLAGS_H
 
 #include <getopt.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The readers of each format. Their errors name the file and the place. */
-#ifndef RESEQ_NETWORK_FORMATS_H
-#define RESEQ_NETWORK_FORMATS_H
+#ifndef RESEQ_TOPOLOGY_FORMATS_H
+#define RESEQ_TOPOLOGY_FORMATS_H
 
 #include "text/encoding.h"
 #include "topology/builder.h"

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The buffers that a network's plan puts at one node, as a host needs them. */
-#ifndef RESEQ_NODE_RULES_H
-#define RESEQ_NODE_RULES_H
+#ifndef RESEQ_TOPOLOGY_NODE_RULES_H
+#define RESEQ_TOPOLOGY_NODE_RULES_H
 
 #include "topology/flags.h"
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Network files: WOPANet XML and Saihu JSON, told apart by their content. */
-#ifndef RESEQ_NETWORK_READER_H
-#define RESEQ_NETWORK_READER_H
+#ifndef RESEQ_TOPOLOGY_READER_H
+#define RESEQ_TOPOLOGY_READER_H
 
 #include "calculus/network.h"
 #include "common/error.h"

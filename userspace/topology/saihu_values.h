@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The values in Saihu's JSON objects. For saihu.c. */
-#ifndef RESEQ_SAIHU_VALUES_H
-#define RESEQ_SAIHU_VALUES_H
+#ifndef RESEQ_TOPOLOGY_SAIHU_VALUES_H
+#define RESEQ_TOPOLOGY_SAIHU_VALUES_H
 
 #include "text/encoding.h"
 #include "topology/builder.h"

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What the attributes of WOPANet's elements mean. For wopanet.c. */
-#ifndef RESEQ_WOPANET_ATTRIBUTES_H
-#define RESEQ_WOPANET_ATTRIBUTES_H
+#ifndef RESEQ_TOPOLOGY_WOPANET_ATTRIBUTES_H
+#define RESEQ_TOPOLOGY_WOPANET_ATTRIBUTES_H
 
 #include "topology/builder.h"
 #include "topology/xml.h"

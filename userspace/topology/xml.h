@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A walk over XML, through Expat, that loads no entity. */
-#ifndef RESEQ_NETWORK_XML_H
-#define RESEQ_NETWORK_XML_H
+#ifndef RESEQ_TOPOLOGY_XML_H
+#define RESEQ_TOPOLOGY_XML_H
 
 #include "text/encoding.h"
 
