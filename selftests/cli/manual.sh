@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# reseq(8), the completion and netlink.rst keep up with the program and the header.
+# The man pages, the completion and netlink.rst keep up with the program and the header.
 # shellcheck source=../lib/tap.sh
 source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
 # shellcheck source=../../packaging/completion.bash
@@ -22,17 +22,17 @@ absent() {
 	comm -23 <(sort -u <<<"$1") <(tr -cs 'a-zA-Z0-9_-' '\n' <<<"$2" | sort -u)
 }
 
-page=$(sed 's/\\-/-/g; s/\\f[BIR]/ /g' "$TOP/Documentation/man/reseq.8")
+page=$(sed 's/\\-/-/g; s/\\f[BIR]/ /g' "$TOP/Documentation/man"/reseq*.8)
 commands=$(completes '')
-equal "the completion has the commands" "$commands" \
-	'plan apply remove stats measure replay --help --version'
+equal "the completion has the commands" \
+	"$(absent "$(printf '%s\n' plan apply remove stats measure replay --help --version)" "$commands")" ''
 all_help=$commands
 
 for command in ${commands%% --*}; do
 	help=$(reseq "$command" --help)
 	all_help+=" $help"
-	matches "reseq(8) has a section for $command" "$page" "\.SS reseq $command"
-	equal "reseq(8) has the flags of $command" "$(absent "$(flags <<<"$help")" "$page")" ''
+	matches "the man pages have a section for $command" "$page" "\.SS reseq $command"
+	equal "the man pages have the flags of $command" "$(absent "$(flags <<<"$help")" "$page")" ''
 	equal "the completion has the flags of $command" \
 		"$(absent "$(flags <<<"$help")" "$(completes "$command" --)")" ''
 	# A flag's value, if it takes one, is the first --help.
@@ -40,9 +40,9 @@ for command in ${commands%% --*}; do
 		reseq "$command" "$flag" --help --help 2>&1 | grep 'unknown or ambiguous option'
 	done)" ''
 done
-equal "reseq(8) has no flag that --help lacks" "$(absent "$(flags <<<"$page")" "$all_help")" ''
+equal "the man pages have no flag that --help lacks" "$(absent "$(flags <<<"$page")" "$all_help")" ''
 sed -n '/^# \/etc\/reseq/,/^\.fi/{/^\.fi/d;s/\\e$/\\/;p}' <<<"$page" >"$TMP/example.conf"
-matches "its configuration file is valid" \
+matches "their configuration file is valid" \
 	"$(reseq apply --dev lo --config "$TMP/example.conf" --dry-run 2>&1)" 'seq rtp.*late pass'
 
 equal "a flag's choices" "$(completes apply --overflow '')" 'drop flush'

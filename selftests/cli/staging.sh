@@ -23,13 +23,14 @@ refuses "an unknown method" 2 'MODULE must be' staged install MODULE=dmks
 equal "and nothing is installed then" "$(files)" ''
 
 check "the tools alone" staged install MODULE=none PREFIX=/opt/r TCDIR=/plugins
-equal "go under PREFIX" "$(files)" '/opt/r/bin/reseq
+equal "go under PREFIX" "$(files | grep -v /man8/reseq-)" '/opt/r/bin/reseq
 /opt/r/include/linux/pkt_reseq.h
 /opt/r/lib/systemd/system/reseq@.service
 /opt/r/share/bash-completion/completions/reseq
 /opt/r/share/man/man8/reseq.8
 /opt/r/share/man/man8/tc-reseq.8
 /plugins/q_reseq.so'
+equal "with every man page" "$(ls "$stage/opt/r/share/man/man8")" "$(ls "$TOP/Documentation/man")"
 check "the unit runs the command from there" \
 	grep -q '^ExecStart=/opt/r/bin/reseq ' "$stage/opt/r/lib/systemd/system/reseq@.service"
 staged uninstall PREFIX=/opt/r TCDIR=/plugins
