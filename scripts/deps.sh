@@ -10,11 +10,12 @@ declare -A groups=(
 	[guest]='busybox-static cpio iperf3 iproute2 kmod libelf-dev pahole qemu-system-x86
 		xz-utils'
 	[test]='ethtool gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-tools
-		iputils-ping jq procps tcpdump tcpreplay tshark wireguard-tools'
+		iputils-ping jq nftables openvpn procps rist-tools srt-tools tcpdump tcpreplay tshark
+		wireguard-tools'
 	[debug]='bc bison flex'
 	[fuzz]='clang libclang-rt-dev'
 	[lint]='clang-format clang-tidy git groff-base libdpdk-dev perl python3-docutils shellcheck sparse'
-	[bench]='libdpdk-dev time tshark'
+	[bench]='libdpdk-dev mptcpize time tshark'
 	[deb]='build-essential debhelper dh-dkms'
 	[test-install]='git lintian mmdebstrap'
 )
