@@ -69,7 +69,7 @@ copy_sources() {
 
 	[[ ! -e $sources/Makefile ]] || die "DKMS needs $sources: move the checkout that is there"
 	remove_module
-	find dkms.conf Kbuild sch_reseq -name '*.[ch]' -o -name Kbuild -o -name dkms.conf |
+	find dkms.conf Kbuild sch_reseq -name '*.[ch]' -o -name '*.mk' -o -name Kbuild -o -name dkms.conf |
 		while read -r file; do
 			install -D -m 644 "$file" "$sources/$file"
 		done

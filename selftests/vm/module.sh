@@ -15,7 +15,7 @@ flock 9
 find "$out" -xtype l -delete
 cp -rsn "$top/Kbuild" "$top/sch_reseq" "$out"
 # Objects from a build in place would be overwritten through their links.
-find "$out" -type l ! -name '*.[ch]' ! -name Kbuild -delete
+find "$out" -type l ! -name '*.[ch]' ! -name Kbuild ! -name '*.mk' -delete
 MAKEFLAGS='' make -s -j"$(nproc)" -C "$kernel/build" M="$out" CONFIG_DEBUG_INFO_BTF_MODULES= \
 	"${@:2}" modules >&2
 echo "$out/sch_reseq.ko"
