@@ -5,12 +5,14 @@
  * Writes a capture with a packet for each TIME, in milliseconds. A SETTING that stands alone
  * holds for all that follow; the first group below must come before any packet.
  *
- *	link=ether|raw|null|sll|sll2|wifi vlans=N snap=N pcapng big-endian microseconds ipv6
- *	seq=CARRIER size=N flow=N leg=N port=N interface=N outgoing payload=HEX
+ *	link=ether|raw|null|sll|sll2|wifi snap=N pcapng interfaces=N big-endian microseconds
+ *	seq=CARRIER size=N flow=N id=N to=N interface=N outgoing payload=HEX
+ *	leg=N port=N vlans=N ipv6 resent syn data=N fragment_size=N ... (traffic/frames.h)
  *	flows=N period=MS skew=MS slow=PER_MILLE loss=PER_MILLE
  *
  * The last group is for the word paths=N, which writes N packets of flows that take turns
  * and that each cross a fast or a slow path, and for noise=N, which writes N random ones.
+ * The word - stands for the words on standard input.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -66,7 +68,7 @@ static void add_paths(struct made_packet packet, u64 count)
 
 		packet.time = times[path];
 		packet.flow = next[path] % flows;
-		packet.number = 1 + next[path] / flows;
+		packet.frame.number = 1 + next[path] / flows;
 		add(&packet);
 		next[path] = next_on_path(next[path] + 1, count, path);
 	}
@@ -78,7 +80,7 @@ static void add_noise(struct made_packet packet, u64 count)
 	char payload[33];
 	u64 seed = 1;
 
-	packet.payload = payload;
+	packet.frame.payload = payload;
 	for (u64 i = 0; i < count; i++) {
 		u64 first = random_next(&seed);
 
@@ -90,9 +92,19 @@ static void add_noise(struct made_packet packet, u64 count)
 
 static void set(struct made_packet *packet, char *word)
 {
-	char *value = word, *name = strsep(&value, "=");
-	u64 number = value ? strtoull(value, NULL, 0) : 1;
+	struct frame_spec spec = packet->frame;
+	char *value = word, *name;
+	u64 number;
 	bool known = false;
+
+	/* It takes what it does not know for a carrier's name. */
+	frame_spec_word(&spec, word);
+	if (spec.carrier != word) {
+		packet->frame = spec;
+		return;
+	}
+	name = strsep(&value, "=");
+	number = value ? strtoull(value, NULL, 0) : 1;
 
 #define SETTING(text, action)      \
 	if (!strcmp(name, text)) { \
@@ -100,20 +112,19 @@ static void set(struct made_packet *packet, char *word)
 		action;            \
 	}
 	SETTING("link", maker.link = value)
-	SETTING("vlans", maker.vlans = min(number, 2))
 	SETTING("snap", maker.snap = number)
 	SETTING("pcapng", maker.pcapng = true)
+	SETTING("interfaces", (maker.interfaces = min(number, 10), maker.pcapng = true))
 	SETTING("big-endian", maker.big_endian = true)
 	SETTING("microseconds", maker.microseconds = true)
-	SETTING("ipv6", maker.ipv6 = true)
-	SETTING("seq", packet->carrier = value ?: "")
-	SETTING("size", packet->size = max(min(number, MADE_MAX_SIZE), 80))
+	SETTING("seq", packet->frame.carrier = value ?: "")
+	SETTING("size", packet->frame.len = min(number, FRAME_MAX_DATAGRAM))
 	SETTING("flow", packet->flow = number)
-	SETTING("leg", packet->leg = number)
-	SETTING("port", packet->port = number)
+	SETTING("id", (packet->frame.stream = number, packet->keep_id = true))
+	SETTING("to", packet->to = number)
 	SETTING("interface", packet->interface = number)
 	SETTING("outgoing", packet->outgoing = true)
-	SETTING("payload", packet->payload = value)
+	SETTING("payload", packet->frame.payload = value)
 	SETTING("flows", flows = max(number, 1))
 	SETTING("period", period = from_ms(value ?: ""))
 	SETTING("skew", skew = from_ms(value ?: ""))
@@ -130,22 +141,32 @@ static void set(struct made_packet *packet, char *word)
 static void add_listed(struct made_packet packet, char *word)
 {
 	packet.time = from_ms(strsep(&word, ":"));
-	packet.number = strtoull(strsep(&word, ",") ?: "", NULL, 0);
+	packet.frame.number = strtoull(strsep(&word, ",") ?: "", NULL, 0);
 	while (word)
 		set(&packet, strsep(&word, ","));
 	add(&packet);
 }
 
+static void take_word(struct made_packet *packet, char *word)
+{
+	if (strchr(word, ':'))
+		add_listed(*packet, word);
+	else
+		set(packet, word);
+}
+
 int main(int argc, char **argv)
 {
-	struct made_packet packet = { .carrier = "rtp", .size = 100 };
+	struct made_packet packet = { .frame = { .carrier = "rtp", .len = 100 } };
+	char *word;
 
 	maker.out = stdout;
 	for (int i = 1; i < argc; i++) {
-		if (strchr(argv[i], ':'))
-			add_listed(packet, argv[i]);
-		else
-			set(&packet, argv[i]);
+		if (strcmp(argv[i], "-"))
+			take_word(&packet, argv[i]);
+		else /* Settings point into the words, so these are never freed. */
+			while (scanf("%ms", &word) == 1)
+				take_word(&packet, word);
 	}
 	add(NULL);
 	return fflush(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;

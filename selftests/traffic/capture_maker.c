@@ -4,33 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define UDP 17
-
-/* Offsets count from the carrier's header, which begins with the bytes of @start. */
-static const struct shape {
-	const char *name;
-	u16 ethertype; /* zero for IP */
-	u8 protocol;
-	u16 port;
-	const char *start;
-	u8 number_at, number_bytes, id_at, id_bytes;
-} shapes[] = {
-	{ "rtp", 0, UDP, 5004, "80600000deadbeef", 2, 2, 8, 4 },
-	{ "iperf3", 0, UDP, 5201, "6553f1000001e240", 8, 4, 0, 0 },
-	{ "wireguard", 0, UDP, 51820, "04", 8, 8, 4, 4 },
-	{ "gtpu", 0, UDP, 2152, "32ff", 8, 2, 4, 4 },
-	{ "udp", 0, UDP, 9999, "", 0, 0, 0, 0 },
-	{ "tcp", 0, 6, 0, "", 0, 0, 0, 0 },
-	{ "icmp", 0, 1, 0, "08", 6, 2, 4, 2 },
-	{ "gre", 0, 47, 0, "30000800", 8, 4, 4, 4 },
-	{ "esp", 0, 50, 0, "", 4, 4, 0, 4 },
-	{ "rtag", 0xf1c1, 0, 0, "0000000088b5c0ffee", 2, 2, 0, 0 },
-	{ "hsr", 0x892f, 0, 0, "0000000088b5", 2, 2, 0, 0 },
-	{ "prp", 0x88b5, 0, 0, "", 0, 0, 0, 0 },
-	{ "avtp", 0x22f0, 0, 0, "0280", 2, 1, 4, 8 },
-	{ "pw", 0x8847, 0, 0, "00000140", 6, 2, 0, 2 },
-	{ "detnet", 0x8847, 0, 0, "00000140", 4, 4, 0, 2 },
-};
+#define ETHERNET_LEN 14
+#define VLAN_TAG_LEN 4
+#define LINK_ROOM    20 /* for the longest header that may replace Ethernet's */
 
 static void put(u8 *at, u32 bytes, u64 value, bool big_endian)
 {
@@ -41,12 +17,6 @@ static void put(u8 *at, u32 bytes, u64 value, bool big_endian)
 static void put_be(u8 *at, u32 bytes, u64 value)
 {
 	put(at, bytes, value, true);
-}
-
-static void put_hex(u8 *at, const char *hex)
-{
-	for (; hex && hex[0] && hex[1]; hex += 2)
-		*at++ = strtoul((char[]){ hex[0], hex[1], 0 }, NULL, 16);
 }
 
 static bool link_is(const struct capture_maker *maker, const char *name)
@@ -94,90 +64,57 @@ void capture_begin(const struct capture_maker *maker)
 			     0, 4, snap, 4, link_type(maker));
 		return;
 	}
-	/* A section, and an interface whose one option is the resolution of its times. */
 	write_fields(maker, 4, 0x0a0d0d0a, 4, 28, 4, 0x1a2b3c4d, 2, 1, 2, 0, 8, U64_MAX, 4, 28);
-	write_fields(maker, 4, 1, 4, 32, 2, link_type(maker), 2, 0, 4, snap);
-	write_fields(maker, 2, 9, 2, 1, 1, maker->microseconds ? 6 : 9, 7, 0, 4, 32);
+	/* An interface's options are its name, and the resolution of its times. */
+	for (u32 i = 0; i < max(maker->interfaces, 1); i++) {
+		u32 block = maker->interfaces ? 40 : 32;
+
+		write_fields(maker, 4, 1, 4, block, 2, link_type(maker), 2, 0, 4, snap);
+		if (maker->interfaces)
+			write_fields(maker, 2, 2, 2, 4, 1, 'e', 1, 't', 1, 'h', 1, '0' + i);
+		write_fields(maker, 2, 9, 2, 1, 1, maker->microseconds ? 6 : 9, 7, 0, 4, block);
+	}
 }
 
-/* Each of these returns where the next header begins. */
-static u8 *put_link(const struct capture_maker *maker, const struct made_packet *packet, u16 type,
-		    u8 *at)
+/* Puts the capture's own header in place of Ethernet's, and returns where it begins. */
+static u8 *change_link(const struct capture_maker *maker, const struct made_packet *packet,
+		       u8 *ethernet)
 {
-	u64 source = 0x020000000001 + packet->flow + (packet->leg << 16);
-	u16 outer = maker->vlans ? 0x8100 : type;
+	u8 *payload = ethernet + ETHERNET_LEN, source[8] = {}, type[2], *at;
 
-	if (link_is(maker, "raw"))
-		return at;
+	if (link_is(maker, "ether"))
+		return ethernet;
+	memcpy(source, ethernet + 6, 6);
+	memcpy(type, ethernet + 12, sizeof(type));
 	if (link_is(maker, "null")) {
-		*at = maker->ipv6 ? 30 : 2;
-		return at + 4;
-	}
-	if (link_is(maker, "sll")) {
+		at = payload - 4;
+		put(at, 4, packet->frame.ipv6 ? 30 : 2, false);
+	} else if (link_is(maker, "sll")) {
+		at = payload - 16;
 		put_be(at, 6, (u64)packet->outgoing << 34 | 0x00010006);
-		put_be(at + 6, 6, source);
-		put_be(at + 14, 2, outer);
-		at += 16;
+		memcpy(at + 6, source, sizeof(source));
 	} else if (link_is(maker, "sll2")) {
-		put_be(at, 2, outer);
-		put_be(at + 4, 4, 2 + packet->interface);
+		at = payload - 20;
+		memcpy(at, type, sizeof(type));
+		put_be(at + 2, 6, 2 + packet->interface);
 		put_be(at + 8, 4, 0x00010006 | packet->outgoing << 10);
-		put_be(at + 12, 6, source);
-		at += 20;
+		memcpy(at + 12, source, sizeof(source));
 	} else {
-		put_be(at, 6, 0x020000ff0001 + packet->flow);
-		put_be(at + 6, 6, source);
-		put_be(at + 12, 2, outer);
-		at += 14;
+		at = payload;
 	}
-	for (u32 tag = 1; tag <= maker->vlans; tag++, at += 4)
-		put_be(at, 4, tag << 16 | (tag < maker->vlans ? 0x8100 : type));
 	return at;
 }
 
-static u8 *put_ip(const struct capture_maker *maker, const struct made_packet *packet,
-		  const struct shape *shape, u8 *at)
-{
-	const u8 *end = at + packet->size - 14;
-
-	if (maker->ipv6) {
-		put_be(at, 8, 6ULL << 60 | (end - at - 40) << 16 | shape->protocol << 8 | 64);
-		put_hex(at + 8, "20010db8");
-		put_hex(at + 24, "20010db8");
-		at[23] = 1 + packet->leg;
-		at[39] = 100;
-		at += 40;
-	} else {
-		put_hex(at, "450000000000000040000000c0000201c6336401");
-		put_be(at + 2, 2, end - at);
-		at[9] = shape->protocol;
-		at[15] += packet->leg;
-		at += 20;
-	}
-	if (shape->protocol != UDP)
-		return at;
-	put_be(at, 2, 40000 + packet->flow % 20000);
-	put_be(at + 2, 2, packet->port ?: shape->port);
-	put_be(at + 4, 2, end - at);
-	return at + 8;
-}
-
-static const struct shape *find_shape(const char *name)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(shapes); i++)
-		if (!strcmp(name, shapes[i].name))
-			return &shapes[i];
-	abort();
-}
-
-static void write_record(const struct capture_maker *maker, u64 time, const u8 *frame, u32 len)
+static void write_record(const struct capture_maker *maker, const struct made_packet *packet,
+			 const u8 *frame, u32 len)
 {
 	u32 caplen = min(len, maker->snap ?: len);
 	u32 padding = -caplen % 4, block = 32 + caplen + padding;
-	u64 tick = maker->microseconds ? NSEC_PER_USEC : 1;
+	u64 time = MADE_EPOCH + packet->time, tick = maker->microseconds ? NSEC_PER_USEC : 1;
 
 	if (maker->pcapng)
-		write_fields(maker, 4, 6, 4, block, 4, 0, 4, time / tick >> 32, 4, time / tick);
+		write_fields(maker, 4, 6, 4, block, 4, maker->interfaces ? packet->interface : 0, 4,
+			     time / tick >> 32, 4, time / tick);
 	else
 		write_fields(maker, 4, time / NSEC_PER_SEC, 4, time % NSEC_PER_SEC / tick);
 	write_fields(maker, 4, caplen, 4, len);
@@ -188,20 +125,27 @@ static void write_record(const struct capture_maker *maker, u64 time, const u8 *
 
 void capture_add(const struct capture_maker *maker, const struct made_packet *packet)
 {
-	const struct shape *shape = find_shape(packet->carrier);
-	u8 frame[MADE_MAX_SIZE + 64], *at, *end;
+	struct frame_spec spec = packet->frame;
+	struct frame_ends ends = {
+		.macs = { 0x020000000001 + packet->flow + (spec.leg << 16),
+			  0x020000ff0001 + packet->flow },
+		.ipv4 = { 0xc0000201 + spec.leg, 0xc6336401 + packet->to },
+		.ipv6_prefixes = { 0x20010db8, 0x3fff0000 },
+		.source_port = 40000 + packet->flow % 20000,
+	};
+	u8 room[LINK_ROOM + FRAME_MIN_ROOM + U16_MAX], *ethernet = room + LINK_ROOM;
+	u32 len;
 
-	memset(frame, 0, packet->size + 64);
-	at = put_link(maker, packet, shape->ethertype ?: maker->ipv6 ? 0x86dd : 0x0800, frame);
-	end = at + packet->size - 14;
-	if (!shape->ethertype)
-		at = put_ip(maker, packet, shape, at);
-	put_hex(at, packet->payload ?: shape->start);
-	put(at + shape->number_at, shape->number_bytes, packet->number,
-	    strcmp(shape->name, "wireguard"));
-	put_be(at + shape->id_at, shape->id_bytes, 0x1234 + packet->flow);
-	if (!strcmp(shape->name, "prp"))
-		put_be(end - 6, 6,
-		       packet->number << 32 | (u64)(0xa000 | (end - at)) << 16 | 0x88fb);
-	write_record(maker, MADE_EPOCH + packet->time, frame, end - frame);
+	spec.ends = &ends;
+	spec.stream = packet->keep_id ? spec.stream : MADE_FIRST_ID + packet->flow;
+	spec.len += VLAN_TAG_LEN * (spec.vlans ?: spec.vlan > 0);
+	len = frame_build(&spec, ethernet);
+	if (!len)
+		abort();
+	do {
+		u8 *start = change_link(maker, packet, ethernet);
+
+		write_record(maker, packet, start, ethernet + len - start);
+		spec.fragment++;
+	} while (spec.fragment_size && (len = frame_build(&spec, ethernet)));
 }

@@ -1,37 +1,38 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Writes captures of numbered packets, with no help from libpcap or the parsers under test. */
+/* Writes frames (traffic/frames.h) as a capture, with no help from libpcap. */
 #ifndef SELFTESTS_CAPTURE_MAKER_H
 #define SELFTESTS_CAPTURE_MAKER_H
 
 #include <stdio.h>
 
-#include "common/types.h"
+#include "traffic/frames.h"
 
 #define MADE_EPOCH    (1700000000 * NSEC_PER_SEC)
-#define MADE_MAX_SIZE 65000
+#define MADE_FIRST_ID 0x1234
 
 struct capture_maker {
 	FILE *out;
 	const char *link; /* ether (or NULL), raw, null, sll or sll2 */
-	u32 vlans;
-	u32 snap; /* zero for whole packets */
-	bool pcapng, big_endian, microseconds, ipv6;
+	u32 snap;	  /* zero for whole packets */
+	u32 interfaces;	  /* of a pcapng file, named eth0 and so on; else it has one, unnamed */
+	bool pcapng, big_endian, microseconds;
 };
 
+/*
+ * From 192.0.2.1 or 2001:db8::1, port 40000, to 198.51.100.1 or 3fff::1. The frame's leg is
+ * added to the source address. Its length leaves out VLAN tags.
+ */
 struct made_packet {
 	u64 time; /* since MADE_EPOCH */
-	u64 number;
-	const char *carrier; /* as reseq names them; or udp or tcp, which carry @payload */
-	const char *payload; /* in hexadecimal */
-	u32 size;	     /* of the Ethernet frame, less VLAN tags; at least 80 */
-	u32 flow;	     /* sets the source and the id */
-	u32 leg;	     /* sets the source alone */
-	u16 port;
-	u8 interface;
+	struct frame_spec frame;
+	u32 flow; /* is added to the MACs and the source port, and to MADE_FIRST_ID for the id */
+	bool keep_id; /* the id is the frame's stream */
+	u8 to;	      /* is added to the destination address */
+	u8 interface; /* from 0; in Linux's cooked header, 2 more */
 	bool outgoing;
 };
 
-/* Both abort at a name that they do not know. */
+/* Both abort at a name that they do not know. With a fragment_size, all the pieces are added. */
 void capture_begin(const struct capture_maker *maker);
 void capture_add(const struct capture_maker *maker, const struct made_packet *packet);
 

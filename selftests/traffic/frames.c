@@ -1,38 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "traffic/frames.h"
 
+#include <netinet/in.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define PRP_TRAILER_LEN 6
+#include "traffic/random.h"
 
-struct layout {
-	const char *carrier;
-	u16 ethertype; /* zero in IP */
-	u8 protocol;
-	u16 port;
-	/* In hexadecimal; N marks the number, I the id, and n and i the same little-endian. */
-	const char *header;
-};
+#define PRP_TRAILER_LEN	 6
+#define MACSEC_ICV_LEN	 16
+#define MACSEC_SHORT_LEN 48
+#define TCP_ACK		 0x10
 
-static const struct layout layouts[] = {
-	{ "rtp", 0, 17, 5004, "8060NNNN00000000IIIIIIII" },
-	{ "iperf3", 0, 17, 5201, "0000000100000002NNNNNNNN" },
-	{ "udp", 0, 17, 9, "000000000000000000000000" },
-	{ "icmp", 0, 1, 0, "08000000IIIINNNN" },
-	{ "gre", 0, 47, 0, "300088b5IIIIIIIINNNNNNNN" },
-	{ "esp", 0, 50, 0, "IIIIIIIINNNNNNNN" },
-	{ "esp-udp", 0, 17, 4500, "IIIIIIIINNNNNNNN" },
-	{ "wireguard", 0, 17, 51820, "04000000iiiiiiiinnnnnnnnnnnnnnnn" },
-	{ "gtpu", 0, 17, 2152, "32ff0004IIIIIIIINNNN0000" },
-	{ "rtag", 0xf1c1, 0, 0, "0000NNNN88b5" },
-	{ "hsr", 0x892f, 0, 0, "0034NNNN88b5" },
-	{ "prp", 0x88b5, 0, 0, "" },
-	{ "avtp", 0x22f0, 0, 0, "0281NN00020000IIIIIIIIII" },
-	{ "pw", 0x8847, 0, 0, "003e80ffIIIII1ff0000NNNN" },
-	{ "detnet", 0x8847, 0, 0, "003e80ffIIIII1ff0NNNNNNN" },
-};
+#define ZEROS_16     "00000000000000000000000000000000"
+#define INNER_HEADER "001b21aabbcc001b21ddeeff88b5"
 
 static u8 *put_be(u8 *at, u64 value, int bytes)
 {
@@ -41,10 +23,145 @@ static u8 *put_be(u8 *at, u64 value, int bytes)
 	return at;
 }
 
+/* Each of these completes a header, which begins the last @len bytes of the frame. */
+typedef void finish_t(u8 *header, u32 len, const struct frame_spec *spec);
+
+static void finish_rtp(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	put_be(header + 4, spec->timestamp, 4);
+}
+
+static void finish_rist(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	finish_rtp(header, len, spec);
+	put_be(header + 8, spec->stream << 1 | spec->resent, 4);
+}
+
+static void finish_srt(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	header[0] &= 0x7f;
+	header[4] |= spec->resent << 2;
+	put_be(header + 8, spec->timestamp, 4);
+}
+
+static void finish_openvpn(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	header[0] |= spec->epoch & 7;
+}
+
+/* An HMAC comes first. */
+static void finish_cbc(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	u64 seed = spec->number;
+
+	finish_openvpn(header, len, spec);
+	put_be(put_be(header + 4, random_next(&seed), 8), random_next(&seed), 8);
+}
+
+static void finish_macsec(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	u32 secured = len - (header[0] & 0x20 ? 14 : 6) - MACSEC_ICV_LEN;
+
+	header[0] |= spec->epoch & 3;
+	header[1] = secured < MACSEC_SHORT_LEN ? secured : 0;
+}
+
+static void finish_erspan(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	put_be(header + 10, spec->stream & 0x3ff, 2);
+}
+
+static void finish_gtpu(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	put_be(header + 2, len - 8, 2);
+}
+
+static void finish_hsr(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	put_be(header, len & 0xfff, 2);
+}
+
+static void finish_prp(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	put_be(header + len - PRP_TRAILER_LEN,
+	       spec->number << 32 | (0xa000ULL | len) << 16 | 0x88fb, PRP_TRAILER_LEN);
+}
+
+static void finish_pppoe(u8 *header, u32 len, const struct frame_spec *spec)
+{
+	put_be(header + 4, len - 6, 2);
+}
+
+#define IN_ETHERNET(type) .ethertype = type
+#define IN_IP(name)	  .protocol = IPPROTO_##name
+#define IN_UDP(usual)	  IN_IP(UDP), .port = usual
+
+static const struct layout {
+	const char *carrier;
+	/* In hexadecimal; N marks the number, I the id, and n and i the same little-endian. */
+	const char *header;
+	finish_t *finish;
+	u16 ethertype; /* zero in IP */
+	u8 protocol;
+	u16 port;
+	u8 trailer_len;
+} layouts[] = {
+	{ "rtp", "8060NNNN00000000IIIIIIII", finish_rtp, IN_UDP(5004) },
+	{ "rist", "8021NNNN00000000IIIIIIII", finish_rist, IN_UDP(1968) },
+	{ "iperf3", "0000000100000002NNNNNNNN", IN_UDP(5201) },
+	{ "udp", "000000000000000000000000", IN_UDP(9) },
+	{ "tcp", "", IN_IP(TCP), .port = 5001 },
+	{ "icmp", "08000000IIIINNNN", IN_IP(ICMP) },
+	{ "gre", "300088b5IIIIIIIINNNNNNNN", IN_IP(GRE) },
+	{ "gre-plain", "000088b5", IN_IP(GRE) },
+	{ "erspan", "100088beNNNNNNNN1000IIII00000000" INNER_HEADER, finish_erspan, IN_IP(GRE) },
+	{ "erspan3", "100022ebNNNNNNNN2000IIII0000000000000000" INNER_HEADER, finish_erspan,
+	  IN_IP(GRE) },
+	{ "esp", "IIIIIIIINNNNNNNN", IN_IP(ESP) },
+	{ "esp-udp", "IIIIIIIINNNNNNNN", IN_UDP(4500) },
+	{ "wireguard", "04000000iiiiiiiinnnnnnnnnnnnnnnn", IN_UDP(51820) },
+	{ "gtpu", "32ff0000IIIIIIIINNNN0000", finish_gtpu, IN_UDP(2152) },
+	{ "srt", "NNNNNNNNc000000100000000IIIIIIII", finish_srt, IN_UDP(9000) },
+	{ "srt-control", "800200000000000100000000IIIIIIIINNNNNNNN", IN_UDP(9000) },
+	{ "srt-handshake",
+	  "80000000000000000000000000000000"
+	  "0000000500004a17NNNNNNNN000005dc0000200000000001IIIIIIII00000000" ZEROS_16,
+	  IN_UDP(9000) },
+	{ "openvpn", "48IIIIIINNNNNNNN" ZEROS_16, finish_openvpn, IN_UDP(1194) },
+	{ "openvpn-v1", "30NNNNNNNN" ZEROS_16, finish_openvpn, IN_UDP(1194) },
+	{ "openvpn-cbc", "48IIIIII" ZEROS_16, finish_cbc, IN_UDP(1194) },
+	{ "openvpn-control", "20112233445566778800NNNNNNNN", finish_openvpn, IN_UDP(1194) },
+	{ "vxlan", "08000000IIIIII00" INNER_HEADER, IN_UDP(4789) },
+	{ "geneve", "00006558IIIIII00" INNER_HEADER, IN_UDP(6081) },
+	{ "rtag", "0000NNNN88b5", IN_ETHERNET(0xf1c1) },
+	{ "hsr", "0000NNNN88b5", finish_hsr, IN_ETHERNET(0x892f) },
+	{ "hsr0", "0000NNNN88b5", finish_hsr, IN_ETHERNET(0x88fb) },
+	{ "prp", "", finish_prp, IN_ETHERNET(0x88b5), .trailer_len = PRP_TRAILER_LEN },
+	{ "avtp", "0281NN00020000IIIIIIIIII", IN_ETHERNET(0x22f0) },
+	{ "pw", "003e80ffIIIII1ff0000NNNN", IN_ETHERNET(0x8847) },
+	{ "detnet", "003e80ffIIIII1ff0NNNNNNN", IN_ETHERNET(0x8847) },
+	{ "mpls", "003e80ffIIIII1ff" INNER_HEADER, IN_ETHERNET(0x8847) },
+	{ "macsec", "2c00NNNNNNNN020000000001IIII", finish_macsec, IN_ETHERNET(0x88e5),
+	  .trailer_len = MACSEC_ICV_LEN },
+	{ "macsec-no-sci", "4c00NNNNNNNN", finish_macsec, IN_ETHERNET(0x88e5),
+	  .trailer_len = MACSEC_ICV_LEN },
+	{ "pppoe", "1100IIII00000021", finish_pppoe, IN_ETHERNET(0x8864) },
+};
+
+/* Where the parts of a frame begin. */
+struct parts {
+	u8 *network;
+	u8 *next_header; /* IPv6's last such field */
+	u8 *transport;
+	u8 *zeros; /* from here on nothing adds to a checksum */
+	u8 *end;
+};
+
 static u8 *put_hex(u8 *at, const char *hex, u64 number, u64 id)
 {
-	size_t digits = strlen(hex);
+	size_t digits = strlen(hex) & ~1;
 
+	memset(at, 0, digits / 2);
 	/* Backwards, so that each marked digit takes the lowest of what is left. */
 	for (size_t i = digits; i--;) {
 		u64 *value = hex[i] == 'N' || hex[i] == 'n' ? &number : &id;
@@ -70,88 +187,181 @@ static u16 checksum(const u8 *bytes, u32 len, u32 sum)
 	return ~sum;
 }
 
-static u8 *put_ip(u8 *at, const struct frame_spec *spec, u8 protocol)
+static struct frame_ends usual_ends(const struct frame_spec *spec, const struct layout *layout)
 {
-	if (!spec->ipv6) {
-		at = put_hex(at, spec->options ? "47" : "45", 0, 0);
-		at = put_hex(at, "0000000000400040NN00000a0000010a000002", protocol, 0);
-		return put_hex(at, spec->options ? "0101010101010100" : "", 0, 0);
+	u64 stream = strpbrk(layout->header, "Ii") ? 0 : spec->stream, leg = spec->leg;
+	u64 mac = 0x020000000000 + (layout->ethertype ? stream << 8 : 0);
+
+	return (struct frame_ends){ .macs = { mac + 1 + (leg << 32), mac + 2 },
+				    .ipv4 = { 0x0a000001 + (leg << 8), 0x0a000002 },
+				    .ipv6_prefixes = { 0xfd000000 + leg, 0xfd000000 },
+				    .source_port = 4000 + stream };
+}
+
+static u8 *put_ethernet(u8 *at, const struct frame_spec *spec, const struct frame_ends *ends,
+			u16 type)
+{
+	at = put_be(put_be(at, ends->macs[!spec->reply], 6), ends->macs[spec->reply], 6);
+	if (spec->vlans || spec->vlan)
+		at = put_be(put_be(at, spec->vlans == 2 ? 0x88a8 : 0x8100, 2), spec->vlan ?: 100,
+			    2);
+	if (spec->vlans == 2)
+		at = put_be(put_be(at, 0x8100, 2), 200, 2);
+	return put_be(at, type ?: spec->ipv6 ? 0x86dd : 0x0800, 2);
+}
+
+static u8 *put_ipv4(u8 *at, const struct frame_spec *spec, const struct frame_ends *ends,
+		    u8 protocol)
+{
+	at = put_hex(at, "4I0000000000400040NN0000", protocol, spec->options ? 7 : 5);
+	at = put_be(put_be(at, ends->ipv4[spec->reply], 4), ends->ipv4[!spec->reply], 4);
+	return spec->options ? put_hex(at, "0101010101010100", 0, 0) : at;
+}
+
+static u8 *put_ipv6(struct parts *parts, const struct frame_spec *spec,
+		    const struct frame_ends *ends, u8 protocol)
+{
+	u8 *at = put_hex(parts->network, "600000000000NN40", spec->options ? 0 : protocol, 0);
+
+	for (int end = spec->reply, left = 2; left; left--, end = !end, at += 16) {
+		put_be(at, ends->ipv6_prefixes[end], 4);
+		at[15] = ends->ipv4[end];
 	}
-	at = put_hex(at, "600000000000NN40", spec->options ? 0 : protocol, 0);
-	at = put_hex(at, "fd000000000000000000000000000001fd000000000000000000000000000002", 0, 0);
+	parts->next_header = spec->options ? at + 8 : parts->network + 6;
 	if (!spec->options)
 		return at;
 	/* Hop-by-hop options, then destination options, both of padding */
 	return put_hex(at, "3c00010400000000NN01010c000000000000000000000000", protocol, 0);
 }
 
-static void finish_ip(u8 *ip, u8 *payload, u8 *end, const struct frame_spec *spec, u8 protocol)
+static u8 *put_tcp(u8 *at, const struct frame_spec *spec)
 {
-	u32 len = end - payload;
+	bool opens = spec->tcp_flags & FRAME_SYN && !spec->reply;
+
+	at = put_be(put_be(at, spec->number, 4), spec->ack, 4);
+	*at++ = (spec->timestamp ? 8 : 5) << 4;
+	*at++ = spec->tcp_flags | (opens ? 0 : TCP_ACK);
+	at = put_be(put_be(at, U16_MAX - spec->mark, 2), 0, 4);
+	return spec->timestamp ? put_hex(at, "0101080aNNNNNNNN00000000", spec->timestamp, 0) : at;
+}
+
+static void finish_transport(const struct parts *parts, const struct frame_spec *spec, u8 protocol)
+{
+	u8 *ip = parts->network, *header = parts->transport;
+	u32 len = parts->end - header, summed = parts->zeros - header;
 	u16 addresses = ~(spec->ipv6 ? checksum(ip + 8, 32, 0) : checksum(ip + 12, 8, 0));
-	u32 pseudo_header = protocol == 1 ? 0 : addresses + protocol + len;
+	u32 pseudo_header = protocol == IPPROTO_ICMP ? 0 : addresses + protocol + len;
+
+	if (protocol == IPPROTO_UDP) {
+		put_be(header + 4, len, 2);
+		put_be(header + 6, checksum(header, summed, pseudo_header) ?: 0xffff, 2);
+	} else if (protocol == IPPROTO_TCP) {
+		put_be(header + 16, checksum(header, summed, pseudo_header), 2);
+	} else if (protocol == IPPROTO_ICMP || protocol == IPPROTO_ICMPV6) {
+		header[0] = spec->ipv6 ? 128 + spec->reply : spec->reply ? 0 : 8;
+		put_be(header + 2, checksum(header, summed, pseudo_header), 2);
+	}
+}
+
+/* Leaves only the chosen piece behind the IP headers. Returns false if there is no such piece. */
+static bool keep_fragment(struct parts *parts, const struct frame_spec *spec)
+{
+	u32 whole = parts->end - parts->transport, offset = spec->fragment * spec->fragment_size;
+	u32 len = min(whole - offset, spec->fragment_size),
+	    id = spec->number + (spec->stream << 12);
+	u8 *piece = parts->transport + (spec->ipv6 ? 8 : 0);
+	bool more = offset + len < whole;
+
+	if (offset >= whole || whole <= spec->fragment_size)
+		return !offset;
+	memmove(piece, parts->transport + offset, len);
+	parts->end = piece + len;
+	if (spec->ipv6) {
+		put_be(parts->transport,
+		       (u64)*parts->next_header << 56 | (u64)(offset | more) << 32 | id, 8);
+		*parts->next_header = IPPROTO_FRAGMENT;
+	} else {
+		put_be(put_be(parts->network + 4, id, 2), more << 13 | offset / 8, 2);
+	}
+	return true;
+}
+
+static void finish_ip(const struct parts *parts, const struct frame_spec *spec)
+{
+	u8 *ip = parts->network;
 
 	if (spec->ipv6) {
-		put_be(ip + 4, end - ip - 40, 2);
+		put_be(ip + 4, parts->end - ip - 40, 2);
 	} else {
-		put_be(ip + 2, end - ip, 2);
-		put_be(ip + 10, checksum(ip, payload - ip, 0), 2);
+		put_be(ip + 2, parts->end - ip, 2);
+		put_be(ip + 10, checksum(ip, parts->transport - ip, 0), 2);
 	}
-	if (protocol == 17) {
-		put_be(payload + 4, len, 2);
-		put_be(payload + 6, checksum(payload, len, pseudo_header) ?: 0xffff, 2);
-	} else if (protocol == 1 || protocol == 58) {
-		payload[0] = protocol == 58 ? 128 : 8;
-		put_be(payload + 2, checksum(payload, len, pseudo_header), 2);
-	}
+}
+
+static u32 build(const struct frame_spec *spec, const struct layout *layout, u8 *frame)
+{
+	struct frame_ends ends = spec->ends ? *spec->ends : usual_ends(spec, layout);
+	u8 protocol =
+		layout->protocol == IPPROTO_ICMP && spec->ipv6 ? IPPROTO_ICMPV6 : layout->protocol;
+	u16 ports[] = { ends.source_port, spec->port ?: layout->port };
+	struct parts parts = {};
+	u8 *at, *header;
+
+	memset(frame, 0, max(spec->len, FRAME_MIN_ROOM + (u32)spec->data));
+	at = parts.network = put_ethernet(frame, spec, &ends, layout->ethertype);
+	if (!layout->ethertype)
+		at = spec->ipv6 ? put_ipv6(&parts, spec, &ends, protocol) :
+				  put_ipv4(at, spec, &ends, protocol);
+	parts.transport = at;
+	if (layout->port)
+		at = put_be(put_be(at, ports[spec->reply], 2), ports[!spec->reply], 2);
+	header = protocol == IPPROTO_TCP ? put_tcp(at, spec) : layout->port ? at + 4 : at;
+	at = put_hex(header, spec->payload ?: layout->header, spec->number, spec->stream);
+	parts.zeros = protocol == IPPROTO_TCP ? at : put_be(at, spec->mark, 2);
+	parts.end = spec->data ? max(header + spec->data, at) :
+				 max(parts.zeros + layout->trailer_len, frame + spec->len);
+	if (layout->finish && !spec->payload)
+		layout->finish(header, parts.end - header, spec);
+	if (layout->ethertype)
+		return parts.end - frame;
+
+	finish_transport(&parts, spec, protocol);
+	if (spec->fragment_size && !keep_fragment(&parts, spec))
+		return 0;
+	finish_ip(&parts, spec);
+	return parts.end - frame;
 }
 
 u32 frame_build(const struct frame_spec *spec, u8 *frame)
 {
+	static u8 datagram[FRAME_MIN_ROOM + U16_MAX];
 	const struct layout *layout = layouts;
-	bool prp = !strcmp(spec->carrier, "prp");
-	u8 *at, *network, *payload, *end, protocol;
-	u32 stream_outside;
+	u32 len;
 
 	while (strcmp(layout->carrier, spec->carrier))
 		if (++layout == layouts + ARRAY_SIZE(layouts))
 			return 0;
-	protocol = layout->protocol == 1 && spec->ipv6 ? 58 : layout->protocol;
-	stream_outside = strpbrk(layout->header, "Ii") ? 0 : spec->stream;
-	memset(frame, 0, max(spec->len, FRAME_MIN_ROOM));
-
-	at = put_be(frame, 0x020000000002 + (layout->ethertype ? stream_outside << 8 : 0), 6);
-	at = put_be(at, 0x020000000001 + (layout->ethertype ? stream_outside << 8 : 0), 6);
-	at = put_hex(at,
-		     spec->vlans == 2 ? "88a80064810000c8" :
-		     spec->vlans      ? "81000064" :
-					"",
-		     0, 0);
-	network = put_be(at, layout->ethertype ?: spec->ipv6 ? 0x86dd : 0x0800, 2);
-	payload = layout->ethertype ? network : put_ip(network, spec, protocol);
-	at = payload;
-	if (protocol == 17)
-		at = put_hex(at, "NNNNIIII00000000", 4000 + stream_outside,
-			     spec->port ?: layout->port);
-	at = put_hex(at, layout->header, spec->number, spec->stream);
-	at = put_be(at, spec->mark, 2);
-	end = max(at + (prp ? PRP_TRAILER_LEN : 0), frame + spec->len);
-
-	if (prp)
-		put_hex(end - PRP_TRAILER_LEN, "NNNNaIII88fb", spec->number, end - network);
-	if (!layout->ethertype)
-		finish_ip(network, payload, end, spec, protocol);
-	return end - frame;
+	if (!spec->fragment_size)
+		return build(spec, layout, frame);
+	len = build(spec, layout, datagram);
+	memcpy(frame, datagram, len);
+	return len;
 }
 
 void frame_spec_word(struct frame_spec *spec, const char *word)
 {
-	if (!strcmp(word, "ipv6"))
-		spec->ipv6 = true;
-	else if (!strcmp(word, "options"))
-		spec->options = true;
-	else if (sscanf(word, "vlans=%hhu", &spec->vlans) != 1 &&
-		 sscanf(word, "len=%u", &spec->len) != 1 &&
-		 sscanf(word, "port=%hu", &spec->port) != 1)
+#define FLAG(name, action) (!strcmp(word, name) && (action))
+#define FIELD(name, type)  (sscanf(word, #name "=%" type, &spec->name) == 1)
+	bool known = FLAG("ipv6", spec->ipv6 = true) || FLAG("options", spec->options = true) ||
+		     FLAG("reply", spec->reply = true) || FLAG("resent", spec->resent = true) ||
+		     FLAG("syn", spec->tcp_flags |= FRAME_SYN) ||
+		     FLAG("fin", spec->tcp_flags |= FRAME_FIN) ||
+		     FLAG("rst", spec->tcp_flags |= FRAME_RST) || FIELD(len, "u") ||
+		     FIELD(port, "hu") || FIELD(mark, "hu") || FIELD(vlans, "hhu") ||
+		     FIELD(vlan, "hu") || FIELD(leg, "hhu") || FIELD(epoch, "hhu") ||
+		     FIELD(timestamp, "u") || FIELD(data, "hu") || FIELD(ack, "u") ||
+		     FIELD(fragment_size, "hu") || FIELD(fragment, "hhu");
+
+	if (!known)
 		spec->carrier = word;
 }

@@ -20,7 +20,6 @@
 #define MAX_LIVES   3
 #define MAX_LENGTH  120
 #define MAX_PACKETS (MAX_FLOWS * MAX_LIVES * MAX_LENGTH * 2)
-#define FIRST_ID    0x1234
 
 static const struct kind {
 	const char *carrier, *words;
@@ -145,9 +144,8 @@ static void make_trace(struct trace *trace, const struct kind *kind, u64 seed)
 		for (const struct sent *before = trace->packets; before < sent; before++)
 			sent->copy |= same_life(sent, before) && sent->index == before->index;
 		capture_add(&maker, &(struct made_packet){ .time = sent->time,
-							   .number = sent->number,
-							   .carrier = kind->carrier,
-							   .size = sent->size,
+							   .frame = { kind->carrier, sent->number,
+								      .len = sent->size },
 							   .flow = sent->flow });
 	}
 	fclose(maker.out);
@@ -332,8 +330,7 @@ static void check_trace(struct tally *tally, const struct trace *trace)
 	       measurement.flow_count == trace->flows && measurement.group_count == 1);
 	for (size_t i = 0; i < measurement.flow_count; i++) {
 		const struct flow *flow = measurement.flows[i];
-		u64 id = flow->name.key.id;
-		u32 sent = (id > U16_MAX ? __builtin_bswap32(id) : id) - FIRST_ID;
+		u32 sent = (u32)flow->name.key.id - MADE_FIRST_ID;
 
 		expect(tally, FIGURES,
 		       sent < MAX_FLOWS && figures_agree(trace, sent, &flow->order));
