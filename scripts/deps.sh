@@ -2,20 +2,21 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # deps.sh [GROUP...]: install the missing Debian packages of those groups, or of all.
+# It waits for another program's use of apt, for RESEQ_APT_SECONDS or a quarter of an hour.
 set -euo pipefail
 
 declare -A groups=(
 	[build]='gcc libc6-dev make pkg-config libexpat1-dev libgmp-dev libjansson-dev libnl-3-dev
 		libpcap-dev zlib1g-dev'
-	[guest]='busybox-static cpio iperf3 iproute2 kmod libelf-dev pahole qemu-system-x86
-		xz-utils'
-	[test]='ethtool gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-tools
-		iputils-ping jq nftables openvpn procps rist-tools srt-tools tcpdump tcpreplay tshark
-		wireguard-tools'
+	[guest]='busybox-static cpio iperf3 iproute2 kmod libelf-dev mount pahole
+		qemu-system-x86 xz-utils'
+	[test]='ethtool git gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-tools
+		iputils-ping jq nftables openvpn procps rist-tools socat srt-tools tcpdump tcpreplay
+		tshark wireguard-tools'
 	[debug]='bc bison flex'
 	[fuzz]='clang libclang-rt-dev'
 	[lint]='clang-format clang-tidy git groff-base libdpdk-dev perl python3-docutils shellcheck sparse'
-	[bench]='libdpdk-dev mptcpize time tshark'
+	[bench]='libdpdk-dev mptcpize socat time tshark'
 	[deb]='build-essential debhelper dh-dkms'
 	[test-install]='git lintian mmdebstrap'
 )
@@ -32,17 +33,33 @@ if ! command -v apt-get >/dev/null; then
 	exit
 fi
 
-as_root=()
-((EUID == 0)) || as_root=(sudo)
+# apt_get ARGUMENT...: as root, once no other program holds any of apt's locks. Apt's own
+# DPkg::Lock::Timeout covers neither the lock of the lists nor that of the downloads.
+apt_get() {
+	local as_root=() said waiting='' deadline=$((SECONDS + ${RESEQ_APT_SECONDS:-900}))
+
+	((EUID == 0)) || as_root=(sudo)
+	until said=$("${as_root[@]}" env LC_ALL=C DEBIAN_FRONTEND=noninteractive \
+		apt-get -qq "$@" 2>&1 >/dev/null); do
+		if [[ $said != *'Could not get lock'* ]] || ((SECONDS >= deadline)); then
+			echo "$said" >&2
+			return 1
+		fi
+		[[ $waiting ]] || echo "Waiting for apt: $(grep -m 1 -o 'Could not get lock.*' <<<"$said")"
+		waiting=yes
+		sleep 1
+	done
+	[[ ! $said ]] || echo "$said" >&2
+}
+
 mapfile -t missing < <(printf '%s\n' "${wanted[@]}" | sort -u | grep -vxFf <(
 	dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p'))
 
 # The guests' kernels are downloaded by name, which takes the package lists too.
 if ((${#missing[@]})) || [[ ! $(apt-cache search --names-only '^linux-source-6') ]]; then
-	"${as_root[@]}" apt-get update -qq
+	apt_get update
 fi
 if ((${#missing[@]})); then
 	echo "Installing ${missing[*]}"
-	"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-		apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+	apt_get install -y --no-install-recommends "${missing[@]}"
 fi
