@@ -66,7 +66,7 @@ FUZZ_OPTIONS ?= -max_total_time=600
 DEBUG_FIRST := batches|carriers|classes|limits|malformed|no_memory
 DEBUG_LEFT_OUT := apply|capture|example|gstreamer|replay|stats|testbench|worst_case
 
-.PHONY: demo test test-debug fuzz bench
+.PHONY: demo test test-field test-debug fuzz bench
 
 demo: ## Put iperf3's stream back in order, in a real kernel under QEMU
 	@scripts/deps.sh build guest
@@ -78,11 +78,16 @@ test: ## The selftests, with Debian's 6.1 and 6.12 under QEMU
 	@$(BUILD) selftests
 	@selftests/run.sh 6.12 6.1 host 6.12-smp 6.1-smp
 
-test-debug: ## The same with PREEMPT_RT, and with KASAN, lockdep and fault injection
+test-field: ## The slow tests, with real programs on both ends, on 6.12
+	@scripts/deps.sh build guest test
+	@$(BUILD) selftests
+	@selftests/run.sh 6.12-field@1/2 6.12-field@2/2
+
+test-debug: ## The selftests with PREEMPT_RT, and with KASAN, lockdep and fault injection
 	@scripts/deps.sh build guest test debug
 	@$(BUILD) selftests
 	@selftests/vm/fetch.sh debug >/dev/null
-	@RESEQ_VM_SECONDS=2400 selftests/run.sh 'debug:$(DEBUG_FIRST)' \
+	@selftests/run.sh 'debug:$(DEBUG_FIRST)' \
 		'debug:!$(DEBUG_FIRST)|$(DEBUG_LEFT_OUT)' debug-smp rt rt-smp
 
 fuzz: ## Fuzz the parsers and the engine, ten minutes each (FUZZ_OPTIONS)

@@ -3,15 +3,18 @@
 #
 # run.sh SUITE...: run suites, as many at once as there are cores, and count the results.
 #
-#   host        unit/ and cli/, which need no module
-#   KERNEL      kernel/, in a guest on the instruction clock (6.1, 6.12 or rt)
-#   debug       the same, and debug/
-#   KERNEL-smp  smp/, in a guest with two CPUs
-#   native      kernel/ and smp/ on this machine, as root; this loads the module
+#   host          unit/ and cli/, which need no module
+#   KERNEL        kernel/, in a guest on the instruction clock; vm/fetch.sh lists the kernels
+#   debug         the same, and debug/
+#   KERNEL-field  field/, the slow tests with real programs, on the instruction clock
+#   KERNEL-smp    smp/, in a guest with two CPUs
+#   native        kernel/ and smp/ on this machine, as root; this loads the module
 #
 # "SUITE:REGEX" runs only the tests whose path matches, "SUITE:!REGEX" the others.
+# "SUITE@I/N" runs the Ith of every N tests, so that N guests can share a suite.
 # All output is kept in build/logs; failures, skips and notes are shown.
 set -uo pipefail
+shopt -s nullglob
 cd "$(dirname "$(realpath "$0")")/.." || exit
 
 logs=build/logs
@@ -19,17 +22,19 @@ logs=build/logs
 each='for test; do echo "## begin $test"; "$test" </dev/null 2>&1; echo "## end $?"; done'
 
 tests_of() {
-	local suite=${1%%:*} pattern=. invert=()
+	local suite=${1%%:*} pattern=. invert=() share=1/1
 
+	[[ $suite == *@* ]] && share=${suite#*@} suite=${suite%@*}
 	[[ $1 == *:* ]] && pattern=${1#*:}
 	[[ $pattern == '!'* ]] && pattern=${pattern:1} invert=(-v)
 	case $suite in
 	host) printf '%s\n' selftests/unit/*_test.c selftests/cli/*.sh | sed 's|\(.*\)\.c$|build/\1|' ;;
 	native) printf '%s\n' selftests/kernel/*.sh selftests/smp/*.sh ;;
+	*-field) printf '%s\n' selftests/field/*.sh ;;
 	*-smp) printf '%s\n' selftests/smp/*.sh ;;
 	debug) printf '%s\n' selftests/kernel/*.sh selftests/debug/*.sh ;;
 	*) printf '%s\n' selftests/kernel/*.sh ;;
-	esac | grep -E "${invert[@]}" -e "$pattern"
+	esac | grep -E "${invert[@]}" -e "$pattern" | sed -n "${share/\//\~}p"
 }
 
 # Notes how long each test took: a guest's own clock cannot tell.
@@ -45,12 +50,16 @@ stamp() {
 
 # run_suite SUITE LOG
 run_suite() {
-	local suite=${1%%:*} guest=() tests
+	local suite=${1%%[:@]*} guest=() tests
 
 	case $suite in
 	host | native) ;;
 	*-smp) guest=(selftests/vm/run.sh --smp "${suite%-smp}") ;;
-	*) guest=(selftests/vm/run.sh "$suite") ;;
+	*) guest=(selftests/vm/run.sh "${suite%-field}") ;;
+	esac
+	case ${suite%-field} in
+	host) selftests/vm/release.sh ;;
+	6.1 | 6.12) selftests/vm/release.sh "${suite%-field}" ;;
 	esac
 	mapfile -t tests < <(tests_of "$1")
 	((${#guest[@]} && ${#tests[@]})) && tests+=(selftests/vm/afterwards.sh)
@@ -61,11 +70,12 @@ run_suite() {
 }
 
 (($#)) || set -- host
+export RESEQ_VM_SECONDS=${RESEQ_VM_SECONDS:-3600}
 mkdir -p "$logs"
 counts=()
 for suite; do
 	(($(jobs -rp | wc -l) < $(nproc))) || wait -n
-	log=$logs/$(printf %s "$suite" | tr -c 'a-z0-9.!-' _ | cut -c -40).tap
+	log=$logs/$(printf %s "$suite" | tr -c 'a-z0-9.!@-' _ | cut -c -40).tap
 	rm -f "$log.counts"
 	counts+=("$log.counts")
 	run_suite "$suite" "$log" &

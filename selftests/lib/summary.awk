@@ -17,7 +17,7 @@ function broken(why) {
 	next
 }
 /^## end / {
-	printf "%-9s %-36s %4d ok%s%s (%d s)\n", suite, test, passed,
+	printf "%-10s %-36s %4d ok%s%s (%d s)\n", suite, test, passed,
 		failed ? ", " failed " FAILED" : "", skipped ? ", " skipped " skipped" : "", $4
 	printf "%s", shown
 	if (failed)
