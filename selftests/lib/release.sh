@@ -39,3 +39,35 @@ load_current_module() {
 	[[ ${released_module_loaded:-} ]] || return 0
 	swap_module "$RESEQ_MODULE" && released_module_loaded=''
 }
+
+# may_differ NAME-REGEX FIELD-REGEX REASON: in the comparisons of that name, those fields need
+# not have the release's values. The reason is for the reader.
+excused_names=() excused_fields=()
+may_differ() {
+	excused_names+=("$1") excused_fields+=("$2")
+}
+
+# keeps_fields NAME OLD NEW: the JSON in file NEW has each field of OLD, with its value
+keeps_fields() {
+	local i excused='no field'
+
+	for i in "${!excused_names[@]}"; do
+		[[ ! $1 =~ ${excused_names[i]} ]] || excused+="|${excused_fields[i]}"
+	done
+	equal "$1" "$(jq -nr --slurpfile old "$2" --slurpfile new "$3" --arg excused "$excused" \
+		-f "$TOP/selftests/lib/changed_fields.jq" 2>&1 | head -n 20)" ""
+}
+
+# as_released ARGUMENT...: both versions of reseq print the same JSON, and exit alike
+as_released() {
+	local old_status
+
+	released_reseq "$@" --json >"$TMP/old.json" 2>/dev/null
+	old_status=$?
+	reseq "$@" --json >"$TMP/new.json" 2>"$TMP/new.errors"
+	if (($? == old_status)); then
+		keeps_fields "$*" "$TMP/old.json" "$TMP/new.json"
+	else
+		fail "$*" "the release exits with $old_status"$'\n'"$(<"$TMP/new.errors")"
+	fi
+}

@@ -27,7 +27,7 @@ flock 9
 if [[ ! -e $cache/tools/complete ]]; then
 	echo "Preparing $cache" >&2
 	unpack "$cache/tools"
-	make -s -j"$(nproc)" -C "$cache/tools" tools CFLAGS=-O1 >&2
+	make -s -j"$(nproc)" -C "$cache/tools" tools >&2
 	touch "$cache/tools/complete"
 fi
 ln -sfn -t "$links" "$cache/tools/build/reseq" "$cache/tools/build/tc"

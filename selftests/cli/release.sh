@@ -1,0 +1,68 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# plan, measure and replay print each JSON field that release 0.1 prints, with the same value.
+# field/release.sh does the same for what needs the module.
+# shellcheck source=../lib/captures.sh
+source "$(dirname "$(realpath "$0")")/../lib/captures.sh"
+# shellcheck source=../lib/release.sh
+source "$TOP/selftests/lib/release.sh"
+
+has_release || skip_all "$NO_RELEASE"
+
+# The results that have been corrected since.
+
+# The comparison itself must notice.
+echo '{"a": [{"b": 1, "c": null, "d": 2}], "warnings": ["w"]}' >old
+echo '{"a": [{"b": 2, "d": 2, "e": 3}], "warnings": ["v"]}' >new
+matches "a changed value, a lost field and a lost warning would be noticed" \
+	"$(keeps_fields example old new)" '^not ok.*a.0.b: 1 became 2.*a.0.c is gone.*"w" is gone'
+
+for flow in '--rate 10Mbit --burst 3kB --size 64..1500' '--period 1ms --frames 2 --size 100'; do
+	for path in '--jitter 5ms' '--jitter 5ms --rto 1ms --rbo 1500' \
+		'--path 1ms..2ms --path 3ms..4ms --margin 50us' \
+		'--hop jitter=1ms,rto=0 --hop jitter=2ms --lossless'; do
+		# shellcheck disable=SC2086 # lists of flags
+		as_released plan $flow $path
+	done
+done
+
+ln -s "$TOP"/selftests/networks/v0.1.* .
+for network in v0.1.xml v0.1.json; do
+	as_released plan $network --hops
+	as_released plan $network --placement best
+	as_released plan $network --compare --method paper --min-delay zero
+done
+
+rule=(--timeout 2ms --buffer 1kB)
+for carrier in rtp iperf3 wireguard esp gre gtpu icmp rtag hsr prp; do
+	make_capture seq=$carrier flows=2 loss=10 paths=400 >$carrier.pcap
+	as_released measure $carrier.pcap
+	as_released replay $carrier.pcap out --seq $carrier "${rule[@]}"
+done
+make_capture ipv6 link=sll2 pcapng 0:65534 1:0 2:65535 2.5:0 3:2 9:1 10:30000 11:30001 12:30002 \
+	>odd.pcapng
+make_capture 0:1 0.1:1,leg=1 1:3 1.1:2,leg=1 2.1:3,leg=1 >legs.pcap
+as_released measure odd.pcapng
+as_released measure legs.pcap --key id
+as_released measure rtp.pcap --seq 'raw base udp offset 2 bits 16' --port 5004
+as_released replay odd.pcapng out --seq rtp "${rule[@]}"
+as_released replay legs.pcap out --seq rtp "${rule[@]}" --key id
+as_released replay rtp.pcap out --seq rtp --timeout 2ms --buffer 200 --start first --late pass \
+	--overflow flush
+
+if [[ -d ${RESEQ_REFERENCE:-}/captures ]]; then
+	ln -s "$RESEQ_REFERENCE" public
+	for capture in public/captures/*.pcap*; do
+		as_released measure "$capture"
+	done
+	as_released replay public/captures/rtp-reorder-a.pcapng out --seq rtp --timeout 50ms \
+		--buffer 64kB
+	for network in public/networks/{demo,orion30,ring6,tandem5}.{xml,json}; do
+		as_released plan "$network" --hops
+	done
+else
+	skip "public captures and networks" "RESEQ_REFERENCE is not set"
+fi
+
+tap_done
