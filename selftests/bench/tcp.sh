@@ -5,28 +5,24 @@
 # alone, sprayed over both, and sprayed with the recipe's reseq. Medians of three transfers.
 here=$(dirname "$(realpath "$0")")
 [[ ${RESEQ_CLOCK:-} ]] || exec "$here/../vm/run.sh" "${1:-6.12}" "$here/tcp.sh"
+# shellcheck source=../lib/testbench.sh
+source "$here/../lib/testbench.sh"
 # shellcheck source=../lib/tcp.sh
-source "$here/../lib/tcp.sh"
+source "$TOP/selftests/lib/tcp.sh"
+
+need wg
 
 TUNNELS=(gre wireguard esp)
 SIZES=(500K 4M)
 declare -A row
 
-median() {
-	printf '%s\n' "$@" | sort -n | sed -n 2p
-}
-
 # measure INDEX: add a column to that tunnel's rows
 measure() {
-	local size goodputs counts
+	local size
 
 	for size in "${SIZES[@]}"; do
-		goodputs=() counts=()
-		for _ in 1 2 3; do
-			transfer "192.168.$(($1 + 1)).2" --bytes "$size" --congestion cubic
-			goodputs+=("$goodput") counts+=("$retransmissions")
-		done
-		row[$1 $size]+=$(printf '%12s %5d' "$(median "${goodputs[@]}")" "$(median "${counts[@]}")")
+		median_transfer 3 "192.168.$(($1 + 1)).2" --bytes "$size" --congestion cubic
+		row[$1 $size]+=$(printf '%12s %5d' "$goodput" "$retransmissions")
 	done
 }
 

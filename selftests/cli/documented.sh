@@ -9,13 +9,14 @@ source "$TOP/selftests/lib/documented.sh"
 COMMAND='^ +(reseq|ip|tc) '
 
 equal "each command is in a named block" \
-	"$(printf '%s' "${documented[@]}" | sed 's/^/  /' | grep -E "$COMMAND" | sort)" \
+	"$(printf '%s' "${documented[@]}" | grep -E "$COMMAND" | sort)" \
 	"$(grep -hE "$COMMAND" "${DOCUMENTED_PAGES[@]}" | sort)"
 equal "no name is used twice" "$(grep -h '^\.\. test:' "${DOCUMENTED_PAGES[@]}" | sort | uniq -d)" ""
 
 for name in $(printf '%s\n' "${!documented[@]}" | sort); do
 	check "a test runs '$name'" grep -qE "(as_documented|apply_recipe|try)( .*)? $name( |$)" \
-		"$TOP"/selftests/kernel/*.sh "$TOP/selftests/lib/testbench.sh"
+		"$TOP"/selftests/*/*.sh
+	equal "and it can be pasted from the file" "$(bash -n <<<"${documented[$name]}" 2>&1)" ""
 done
 
 tap_done

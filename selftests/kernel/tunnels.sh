@@ -1,8 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # TCP through the kernel's own tunnels, sprayed over two paths of unequal delay.
+# shellcheck source=../lib/testbench.sh
+source "$(dirname "$(realpath "$0")")/../lib/testbench.sh"
 # shellcheck source=../lib/tcp.sh
-source "$(dirname "$(realpath "$0")")/../lib/tcp.sh"
+source "$TOP/selftests/lib/tcp.sh"
+
+need wg
 
 # A window that the bench's queue can hold: with no loss, only reordering makes gaps.
 TRANSFER=(--bytes 500K --window 48K)

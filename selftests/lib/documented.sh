@@ -2,9 +2,9 @@
 # shellcheck shell=bash
 #
 # For tests that run the manual's commands. In its pages, the comment ".. test: NAME"
-# gives a name to the next indented block.
+# gives a name to the next indented block, which runs as it is in the file, indentation and all.
 
-DOCUMENTED_PAGES=("$TOP"/Documentation/{testbench,recipes}.rst)
+DOCUMENTED_PAGES=("$TOP"/Documentation/{testbench,recipes,bonding}.rst)
 declare -A documented
 
 read_documented() {
@@ -15,7 +15,7 @@ read_documented() {
 			if [[ $line == '.. test: '* ]]; then
 				name=${line#.. test: }
 			elif [[ $name && $line == '  '* ]]; then
-				documented[$name]+=${line#  }$'\n'
+				documented[$name]+=$line$'\n'
 			elif [[ $name && $line && ${documented[$name]:-} ]]; then
 				name=''
 			fi

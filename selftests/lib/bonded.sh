@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# For tests on the bench of Documentation/bonding.rst, which this builds:
+#
+#   sender  bond0 --- eth0, 20 Mbit/s, 10 ms --- bond0  receiver
+#   10.1.0.1      `-- eth1, 20 Mbit/s, 30 ms --'        10.1.0.2
+
+# shellcheck source=recipes.sh
+source "${BASH_SOURCE[0]%/*}/recipes.sh"
+
+as_documented bond
+
+# set_delays ETH0 ETH1 BACK [RATE]: in milliseconds, and Mbit/s for each link
+set_delays() {
+	tc -n sender -batch - <<-EOF
+		qdisc change dev eth0 root netem rate ${4:-20}mbit delay $1ms
+		qdisc change dev eth1 root netem rate ${4:-20}mbit delay $2ms
+	EOF
+	printf "qdisc change dev %s root netem delay $3ms\n" eth0 eth1 | tc -n receiver -batch -
+}
+
+# lose_one_in N: at each of the receiver's links, by count, so that runs repeat
+lose_one_in() {
+	local link
+
+	for link in eth0 eth1; do
+		echo "qdisc add dev $link clsact"
+		echo "filter add dev $link ingress matchall action pass random determ drop $1"
+	done | tc -n receiver -batch -
+}
+
+lose_nothing() {
+	printf 'qdisc del dev %s clsact\n' eth0 eth1 | tc -n receiver -batch -
+}
