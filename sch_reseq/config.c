@@ -2,6 +2,22 @@
 /* From netlink to a rule in force. All is checked in a copy, so a change is whole or nothing. */
 #include "qdisc.h"
 
+static const struct nla_policy path_policy[TCA_RESEQ_PATH_TIMEOUT_NS + 1] = {
+	[TCA_RESEQ_PATH_PAD] = NLA_POLICY_EXACT_LEN(0),
+	[TCA_RESEQ_PATH_DEV] = NLA_POLICY_MIN(NLA_U32, 1),
+	[TCA_RESEQ_PATH_VLAN] = { .type = NLA_U32 },
+	[TCA_RESEQ_PATH_ADDRESS] = { .type = NLA_BINARY, .len = RESEQ_IPV6_LEN },
+	[TCA_RESEQ_PATH_TIMEOUT_NS] = { .type = NLA_U64 },
+};
+
+static const struct nla_policy path_list_policy[TCA_RESEQ_ITEM + 1] = {
+	[TCA_RESEQ_ITEM] = NLA_POLICY_NESTED(path_policy),
+};
+
+static const struct nla_policy number_list_policy[TCA_RESEQ_ITEM + 1] = {
+	[TCA_RESEQ_ITEM] = { .type = NLA_U32 },
+};
+
 /* Ranges are left to the core, whose complaints name the option. */
 static const struct nla_policy reseq_policy[TCA_RESEQ_MAX + 1] = {
 	[TCA_RESEQ_PAD] = NLA_POLICY_EXACT_LEN(0),
@@ -31,7 +47,60 @@ static const struct nla_policy reseq_policy[TCA_RESEQ_MAX + 1] = {
 	[TCA_RESEQ_RAW_LE] = { .type = NLA_U32 },
 	[TCA_RESEQ_RAW_ID_OFFSET] = { .type = NLA_U32 },
 	[TCA_RESEQ_RAW_ID_BYTES] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_MATCH_OFFSET] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_MATCH_BYTES] = { .type = NLA_U32 },
+	[TCA_RESEQ_RAW_MATCH_VALUE] = { .type = NLA_U64 },
+	[TCA_RESEQ_RAW_MATCH_MASK] = { .type = NLA_U64 },
+	[TCA_RESEQ_DROP] = { .type = NLA_U32 },
+	[TCA_RESEQ_STRAYS] = { .type = NLA_U32 },
+	[TCA_RESEQ_MORE_PORTS] = NLA_POLICY_NESTED(number_list_policy),
+	[TCA_RESEQ_PATHS] = { .type = NLA_U32 },
+	[TCA_RESEQ_PATH_BY] = { .type = NLA_U32 },
+	[TCA_RESEQ_PATH_TIMEOUTS] = NLA_POLICY_NESTED(path_list_policy),
+	[TCA_RESEQ_ADAPT] = { .type = NLA_U64 },
+	[TCA_RESEQ_INGRESS] = NLA_POLICY_NESTED(number_list_policy),
+	[TCA_RESEQ_SHARDS] = { .type = NLA_U32 },
 };
+
+static int parse_path(struct reseq_options *options, struct nlattr *item,
+		      struct netlink_ext_ack *extack)
+{
+	struct nlattr *tb[ARRAY_SIZE(path_policy)], *id;
+	struct reseq_path_timeout path = {};
+	int err = nla_parse_nested(tb, ARRAY_SIZE(tb) - 1, item, path_policy, extack);
+
+	if (err)
+		return err;
+	id = tb[TCA_RESEQ_PATH_DEV] ?: tb[TCA_RESEQ_PATH_VLAN] ?: tb[TCA_RESEQ_PATH_ADDRESS];
+	if (!id || !tb[TCA_RESEQ_PATH_TIMEOUT_NS]) {
+		NL_SET_ERR_MSG_MOD(extack, "a path needs an id and a timeout");
+		return -EINVAL;
+	}
+	path.timeout = nla_get_u64(tb[TCA_RESEQ_PATH_TIMEOUT_NS]);
+	path.id.type = nla_type(id);
+	if (path.id.type == TCA_RESEQ_PATH_ADDRESS)
+		path.id.size = nla_memcpy(path.id.bytes, id, sizeof(path.id.bytes));
+	else
+		path.id.number = nla_get_u32(id);
+	reseq_options_add_path(options, &path);
+	return 0;
+}
+
+static int parse_list(struct reseq_options *options, struct nlattr *list,
+		      struct netlink_ext_ack *extack)
+{
+	struct nlattr *item;
+	int left, err = 0;
+
+	reseq_option_set(options, nla_type(list), 0);
+	nla_for_each_nested(item, list, left) {
+		if (nla_type(list) == TCA_RESEQ_PATH_TIMEOUTS)
+			err = err ?: parse_path(options, item, extack);
+		else
+			reseq_options_add_number(options, nla_type(list), nla_get_u32(item));
+	}
+	return err;
+}
 
 static int parse_options(struct reseq_options *options, struct nlattr *opt,
 			 struct netlink_ext_ack *extack)
@@ -46,6 +115,10 @@ static int parse_options(struct reseq_options *options, struct nlattr *opt,
 			reseq_option_set(options, type, nla_get_u64(tb[type]));
 		else if (tb[type] && reseq_policy[type].type == NLA_U32)
 			reseq_option_set(options, type, nla_get_u32(tb[type]));
+		else if (tb[type] && reseq_option_is_list(type))
+			err = parse_list(options, tb[type], extack);
+		if (err)
+			return err;
 	}
 	if (tb[TCA_RESEQ_CARRIER]) {
 		int carrier = reseq_carrier_find(nla_data(tb[TCA_RESEQ_CARRIER]));
@@ -73,7 +146,7 @@ static const char *update_config(struct reseq_config *config, const struct reseq
 		reseq_option_default(options, TCA_RESEQ_LIMIT, RESEQ_DEFAULT_LIMIT);
 		reseq_option_default(options, TCA_RESEQ_MEMORY_LIMIT, RESEQ_DEFAULT_MEMORY_LIMIT);
 	} else if (options->given & RESEQ_QDISC_OPTIONS) {
-		return "flows, limit and memory_limit are options of the qdisc, not of a class";
+		return "flows, limit, memory_limit, ingress and shards are options of the qdisc, not of a class";
 	} else if (!reseq_option_given(options, TCA_RESEQ_CARRIER)) {
 		return "a class needs seq CARRIER";
 	}
@@ -84,15 +157,20 @@ static const char *update_config(struct reseq_config *config, const struct reseq
 int reseq_config_parse(struct reseq_config *config, struct nlattr *opt, bool of_class,
 		       struct netlink_ext_ack *extack)
 {
-	struct reseq_options change = {};
-	const char *complaint;
-	int err = opt ? parse_options(&change, opt, extack) : 0;
+	struct reseq_options *change = kzalloc(sizeof(*change), GFP_KERNEL);
+	const char *complaint = NULL;
+	int err;
 
-	if (err)
-		return err;
-	complaint = update_config(config, &change, of_class);
+	if (!change) {
+		NL_SET_ERR_MSG_MOD(extack, "no memory for the options");
+		return -ENOMEM;
+	}
+	err = opt ? parse_options(change, opt, extack) : 0;
+	if (!err)
+		complaint = update_config(config, change, of_class);
+	kfree(change);
 	if (!complaint)
-		return 0;
+		return err;
 	/* NL_SET_ERR_MSG() takes only literals; these last as long. */
 	if (extack)
 		extack->_msg = complaint;

@@ -35,6 +35,11 @@ static inline u32 reseq_len(struct reseq_packet *packet)
 	return qdisc_pkt_len(reseq_skb_of(packet));
 }
 
+static inline u32 reseq_device(struct reseq_packet *packet)
+{
+	return reseq_skb_of(packet)->skb_iif;
+}
+
 static inline bool reseq_copy(const void *skb, u32 offset, void *to, u32 size)
 {
 	return !skb_copy_bits(skb, offset, to, size);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "options/attributes.h"
+#include "options/lists.h"
 #include "options/words.h"
 #include "tc_api.h"
 
@@ -12,13 +13,18 @@ static void explain(void)
 {
 	fprintf(stderr,
 		"Usage: ... reseq [ RULE ] [ flows N ] [ limit PACKETS ] [ memory_limit BYTES ]\n"
+		"                 [ ingress DEV[,DEV]... | ingress none ] [ shards N ]\n"
 		"       ... classid H:N reseq RULE\n"
 		"RULE := seq CARRIER timeout TIME buffer BYTES [ packets N ]\n"
-		"        [ port P[-Q] | port any ] [ key auto|id|none ]\n"
+		"        [ port P[-Q][,P[-Q]]... | port any ] [ key auto|id|none ]\n"
 		"        [ start wait|first|NUMBER ] [ late drop|pass ] [ overflow drop|flush ]\n"
 		"        [ window N ] [ idle TIME ] [ modulus N ] [ untag ]\n"
+		"        [ drop allowed|never ] [ strays revert|follow ] [ adapt TIME ]\n"
+		"        [ paths N ] [ path_by order|dev|source|destination|vlan ]\n"
+		"        [ path ID TIME ]...\n"
 		"CARRIER is one of: %s none\n"
 		"raw takes: base eth|ip|udp [ type N ] offset N bits W [ le ] [ id OFFSET BYTES ]\n"
+		"           [ match OFFSET VALUE[/MASK] ]\n"
 		"Example: tc qdisc add dev eth0 root reseq seq rtp port 5004 timeout 5ms buffer 64k\n",
 		carrier_names().text);
 }
@@ -48,7 +54,8 @@ static int parse_options(const struct qdisc_util *util, int argc, char **argv,
 		explain();
 		return -1;
 	}
-	if (options_parse_words(&options, argc, argv, &tc_units, &error)) {
+	if (options_parse_words(&options, argc, argv, &tc_units, &error) ||
+	    options_check_devices(&options, &error)) {
 		fprintf(stderr, "reseq: %s\nTry \"tc qdisc add reseq help\".\n", error.text);
 		return -1;
 	}
@@ -69,6 +76,41 @@ static void json_string(const char *name, const char *text)
 static void json_number(const char *name, u64 number)
 {
 	print_color_u64(TC_PRINT_JSON, TC_ANY_COLOR, name, NULL, number);
+}
+
+static void json_ports(const struct reseq_options *options)
+{
+	struct reseq_port_range ports[TC_RESEQ_MAX_PORTS];
+	u32 count = reseq_options_ports(options, ports);
+
+	open_json_array(TC_PRINT_JSON, "ports");
+	for (u32 i = 0; i < count; i++) {
+		open_json_object(NULL);
+		json_number("min", ports[i].min);
+		json_number("max", ports[i].max);
+		close_json_object();
+	}
+	close_json_array(TC_PRINT_JSON, NULL);
+}
+
+static void json_path_timeouts(const struct reseq_options *options)
+{
+	open_json_array(TC_PRINT_JSON, "path_timeouts");
+	for (u32 i = 0; i < options->value[TCA_RESEQ_PATH_TIMEOUTS]; i++) {
+		open_json_object(NULL);
+		json_string("id", path_id_format(&options->path_timeouts[i].id).text);
+		json_number("timeout_ns", options->path_timeouts[i].timeout);
+		close_json_object();
+	}
+	close_json_array(TC_PRINT_JSON, NULL);
+}
+
+static void json_ingress(const struct reseq_options *options)
+{
+	open_json_array(TC_PRINT_JSON, "ingress");
+	for (u32 i = 0; i < options->value[TCA_RESEQ_INGRESS]; i++)
+		json_string(NULL, device_format(options->ingress[i]).text);
+	close_json_array(TC_PRINT_JSON, NULL);
 }
 
 static int print_options(const struct qdisc_util *util, FILE *out, struct rtattr *attribute)
@@ -94,6 +136,12 @@ static int print_options(const struct qdisc_util *util, FILE *out, struct rtattr
 		else
 			json_number(field.name, field.number);
 	}
+	if (reseq_option_given(&options, TCA_RESEQ_MORE_PORTS))
+		json_ports(&options);
+	if (reseq_option_given(&options, TCA_RESEQ_PATH_TIMEOUTS))
+		json_path_timeouts(&options);
+	if (reseq_option_given(&options, TCA_RESEQ_INGRESS))
+		json_ingress(&options);
 	return 0;
 }
 
@@ -115,19 +163,46 @@ static void print_figures(FILE *out, const struct reseq_stats *stats)
 	}
 }
 
+static void print_paths(FILE *out, const struct reseq_path_stats *paths, u32 count)
+{
+	for (u32 i = 0; i < count; i++) {
+		fprintf(out, "%s  path %s", _SL_, path_id_format(&paths[i].id).text);
+		for (int type = TCA_RESEQ_PATH_PACKETS; type <= TCA_RESEQ_PATH_MAX; type++)
+			fprintf(out, " %s %llu", path_stat_names[type],
+				reseq_path_stat(&paths[i], type));
+	}
+}
+
+static void json_paths(const struct reseq_path_stats *paths, u32 count)
+{
+	open_json_array(TC_PRINT_JSON, "paths");
+	for (u32 i = 0; i < count; i++) {
+		open_json_object(NULL);
+		json_string("id", path_id_format(&paths[i].id).text);
+		for (int type = TCA_RESEQ_PATH_PACKETS; type <= TCA_RESEQ_PATH_MAX; type++)
+			json_number(path_stat_names[type], reseq_path_stat(&paths[i], type));
+		close_json_object();
+	}
+	close_json_array(TC_PRINT_JSON, NULL);
+}
+
 static int print_stats(const struct qdisc_util *util, FILE *out, struct rtattr *attribute)
 {
+	struct reseq_path_stats paths[TC_RESEQ_MAX_PATHS];
 	struct flow_identity flow;
 	struct reseq_stats stats;
+	u32 path_count;
 	bool of_flow;
 
 	if (!attribute)
 		return 0;
 	of_flow = stats_decode(RTA_DATA(attribute), RTA_PAYLOAD(attribute), &stats, &flow);
+	path_count = path_stats_decode(RTA_DATA(attribute), RTA_PAYLOAD(attribute), paths);
 	if (!is_json_context()) {
 		if (of_flow)
 			fprintf(out, "  %s %s%s", flow.carrier, flow_label(&flow).text, _SL_);
 		print_figures(out, &stats);
+		print_paths(out, paths, path_count);
 		return 0;
 	}
 	if (of_flow) {
@@ -137,6 +212,8 @@ static int print_stats(const struct qdisc_util *util, FILE *out, struct rtattr *
 	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
 		if (reseq_stat_present(&stats, type))
 			json_number(stat_names[type], stats.value[type]);
+	if (path_count)
+		json_paths(paths, path_count);
 	return 0;
 }
 

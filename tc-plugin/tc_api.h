@@ -36,6 +36,10 @@ int addattr_l(struct nlmsghdr *request, int room, int type, const void *data, in
 int get_size(unsigned int *size, const char *text);
 
 bool is_json_context(void);
+void open_json_array(int type, const char *key);
+void close_json_array(int type, const char *delimiter);
+void open_json_object(const char *key);
+void close_json_object(void);
 int print_color_string(int type, int color, const char *key, const char *format, const char *value);
 int print_color_u64(int type, int color, const char *key, const char *format, uint64_t value);
 int print_color_bool(int type, int color, const char *key, const char *format, bool value);

@@ -2,10 +2,18 @@
 /* A function and a table row for each carrier. */
 #include "carrier.h"
 
-#define ETHERTYPE_RTAG	0xf1c1
-#define DNS_PORT	53
-#define WIREGUARD_DATA	4
-#define MAX_MPLS_LABELS 16
+#define ETHERTYPE_RTAG	  0xf1c1
+#define ETHERTYPE_ERSPAN2 0x88be
+#define ETHERTYPE_ERSPAN3 0x22eb
+#define TCP_HEADER_LEN	  20
+#define DNS_PORT	  53
+#define WIREGUARD_DATA	  4
+#define MAX_MPLS_LABELS	  16
+
+static bool enter_udp(struct reseq_frame *frame, const struct reseq_rule *rule)
+{
+	return frame_enter_udp(frame, 0, U16_MAX) && reseq_rule_has_port(rule, frame->ports);
+}
 
 static bool read_nothing(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
 			 struct reseq_reading *reading)
@@ -25,6 +33,73 @@ static bool read_rtp(const u8 *rtp, struct reseq_frame *frame, const struct rese
 	reading->number = read_be16(rtp + 2);
 	reading->key.id = read_be32(rtp + 8);
 	return true;
+}
+
+static bool read_rist(const u8 *rtp, struct reseq_frame *frame, const struct reseq_rule *rule,
+		      struct reseq_reading *reading)
+{
+	if (!read_rtp(rtp, frame, rule, reading))
+		return false;
+	if (reading->key.id & 1)
+		reading->flags = RESEQ_RESENT;
+	reading->key.id &= ~1ULL;
+	return true;
+}
+
+static bool read_srt(const u8 *srt, struct reseq_frame *frame, const struct reseq_rule *rule,
+		     struct reseq_reading *reading)
+{
+	if (srt[4] & 0x04)
+		reading->flags = RESEQ_RESENT;
+	reading->number = read_be32(srt);
+	reading->key.id = read_be32(srt + 12);
+	return true;
+}
+
+static bool read_openvpn(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
+			 struct reseq_reading *reading)
+{
+	enum {
+		DATA_V1 = 6,
+		DATA_V2 = 9
+	};
+	u8 opcode = header[0] >> 3;
+
+	/* The key id, and in version 2 the peer id after it */
+	reading->key.id = read_be32(header) & (opcode == DATA_V2 ? 0x07ffffff : 0x07000000);
+	reading->number = read_be32(header + (opcode == DATA_V2 ? 4 : 1));
+	return opcode == DATA_V1 || opcode == DATA_V2;
+}
+
+/* Senders put the timestamp first, as RFC 7323's appendix A suggests. */
+static void read_tcp_timestamp(struct reseq_frame *frame, struct reseq_reading *reading)
+{
+	const u8 *option = frame_read(frame, TCP_HEADER_LEN, 8);
+
+	if (!option || read_be32(option) != 0x0101080a)
+		return;
+	reading->flags |= RESEQ_STAMPED;
+	reading->stamp = read_be32(option + 4);
+}
+
+static bool read_tcp(const u8 *tcp, struct reseq_frame *frame, const struct reseq_rule *rule,
+		     struct reseq_reading *reading)
+{
+	u32 header_len = (tcp[12] >> 4) * 4;
+	bool fin = tcp[13] & 1, syn = tcp[13] & 2, rst = tcp[13] & 4;
+
+	frame->ports = read_be32(tcp);
+	/* A fragment does not say how many bytes its segment has. */
+	if (frame->type != RESEQ_PROTO_TCP || frame->fragment || header_len < TCP_HEADER_LEN ||
+	    header_len > frame_left(frame) || !reseq_rule_has_port(rule, frame->ports))
+		return false;
+	reading->number = read_be32(tcp + 4);
+	reading->span = frame_left(frame) - header_len + syn + fin;
+	reading->flags = syn * RESEQ_SYN | fin * RESEQ_FIN | rst * RESEQ_RST;
+	if (rule->least_timeout && header_len >= TCP_HEADER_LEN + 12)
+		read_tcp_timestamp(frame, reading);
+	/* A pure ACK has no turn to wait for. */
+	return reading->span || rst;
 }
 
 static bool read_iperf3(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
@@ -77,7 +152,34 @@ static bool read_rtag(const u8 *tag, struct reseq_frame *frame, const struct res
 static bool read_hsr(const u8 *tag, struct reseq_frame *frame, const struct reseq_rule *rule,
 		     struct reseq_reading *reading)
 {
+	/* Version 0 has the EtherType of PRP's supervision frames, whose tag begins with 1. */
+	if (read_tag(tag, frame, ETH_P_PRP, reading))
+		return (read_be16(tag) & 0xfff) != 1;
 	return read_tag(tag, frame, ETH_P_HSR, reading);
+}
+
+static bool read_macsec(const u8 *tag, struct reseq_frame *frame, const struct reseq_rule *rule,
+			struct reseq_reading *reading)
+{
+	enum {
+		VERSION = 0x80,
+		HAS_SCI = 0x20,
+		ASSOCIATION = 0x03
+	};
+	bool has_sci = tag[0] & HAS_SCI;
+	const u8 *sci;
+
+	if (!frame->has_macs || frame->type != ETH_P_MACSEC || tag[0] & VERSION)
+		return false;
+	frame->type = tag[0] & ASSOCIATION;
+	reading->number = read_be32(tag + 2);
+	sci = has_sci ? frame_read(frame, 6, 8) : frame_read_mac(frame, true);
+	if (!sci)
+		return false;
+	/* One that is left out is the source address and port 1. */
+	reading->key.id =
+		has_sci ? read_number(sci, 8, false) : read_number(sci, ETH_ALEN, false) << 16 | 1;
+	return true;
 }
 
 static bool read_prp(const u8 *header, struct reseq_frame *frame, const struct reseq_rule *rule,
@@ -149,6 +251,7 @@ static bool read_gre(const u8 *gre, struct reseq_frame *frame, const struct rese
 		SEQUENCE = 0x10,
 		VERSION = 0x07
 	};
+	u16 payload = read_be16(gre + 2);
 	u32 at;
 
 	if (frame->type != RESEQ_PROTO_GRE || (gre[0] & (ROUTING | SEQUENCE)) != SEQUENCE ||
@@ -163,6 +266,12 @@ static bool read_gre(const u8 *gre, struct reseq_frame *frame, const struct rese
 	/* In PPTP, version 1, the key's high half is a length. */
 	if (gre[1] & VERSION)
 		reading->key.id &= 0xffff;
+	if (payload != ETHERTYPE_ERSPAN2 && payload != ETHERTYPE_ERSPAN3)
+		return true;
+	/* Each ERSPAN session counts for itself, and has its id where a tunnel has a key. */
+	gre = frame_read(frame, at + 4, 4);
+	if (gre)
+		reading->key.id = reading->key.id << 10 | (read_be16(gre + 2) & 0x3ff);
 	return true;
 }
 
@@ -170,7 +279,7 @@ static bool read_esp(const u8 *esp, struct reseq_frame *frame, const struct rese
 		     struct reseq_reading *reading)
 {
 	if (frame->type != RESEQ_PROTO_ESP) {
-		if (!frame_enter_udp(frame, rule->port_min, rule->port_max))
+		if (!enter_udp(frame, rule))
 			return false;
 		esp = frame_read(frame, 0, 8);
 		if (!esp)
@@ -221,8 +330,12 @@ static bool read_raw(const u8 *header, struct reseq_frame *frame, const struct r
 {
 	const struct reseq_raw *raw = &rule->raw;
 	u32 size = (raw->bits + 7) / 8;
-	const u8 *field = has_raw_type(frame, raw) ? frame_read(frame, raw->offset, size) : NULL;
+	const u8 *field = frame_read(frame, raw->match_offset, raw->match_bytes);
 
+	if (!field || !has_raw_type(frame, raw) ||
+	    (read_number(field, raw->match_bytes, false) & raw->match_mask) != raw->match_value)
+		return false;
+	field = frame_read(frame, raw->offset, size);
 	if (!field)
 		return false;
 	reading->number =
@@ -270,10 +383,46 @@ const struct reseq_carrier reseq_carriers[] = {
 	{ .name = "gtpu", .read = read_gtpu, IN(UDP, 12), .bits = 16, .port = 2152,
 	  .id_name = "teid",
 	  .key_fields = RESEQ_KEY_DST_IP | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "tcp", .read = read_tcp, IN(IP, 14), .bits = 32, .counts_bytes = true,
+	  .never_drop = true, .key_fields = RESEQ_KEY_TUPLE },
+	{ .name = "srt", .read = read_srt, IN(UDP, 16), .bits = 31, .id_name = "socket",
+	  .magic = 0, .magic_mask = 0x80, .needs_port = true, .never_drop = true,
+	  .key_fields = RESEQ_KEY_TUPLE | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "openvpn", .read = read_openvpn, IN(UDP, 8), .bits = 32, .port = 1194,
+	  .id_name = "id", .never_drop = true,
+	  .key_fields = RESEQ_KEY_TUPLE | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
+	{ .name = "macsec", .read = read_macsec, IN(ETH, 6), .bits = 32, .id_name = "sci",
+	  .never_drop = true, .key_fields = RESEQ_KEY_TYPE | RESEQ_KEY_ID,
+	  .id_fields = RESEQ_KEY_TYPE | RESEQ_KEY_ID },
+	{ .name = "rist", .read = read_rist, IN(UDP, 12), .bits = 16, .id_name = "ssrc",
+	  .magic = 0x80, .magic_mask = 0xc0,
+	  .key_fields = RESEQ_KEY_TUPLE | RESEQ_KEY_ID, .id_fields = RESEQ_KEY_ID },
 	{}
 };
 
 /* clang-format on */
+
+static noinline void read_path(struct reseq_frame *frame, const struct reseq_rule *rule,
+			       struct reseq_path_id *path)
+{
+	bool source = rule->path_by == TC_RESEQ_PATH_BY_SOURCE;
+	const u8 *address;
+
+	if (rule->path_by == TC_RESEQ_PATH_BY_VLAN) {
+		*path = (struct reseq_path_id){ frame->vlans[0], TCA_RESEQ_PATH_VLAN, 0, {} };
+		return;
+	}
+	*path = (struct reseq_path_id){ .type = TCA_RESEQ_PATH_ADDRESS };
+	if (rule->base == TC_RESEQ_BASE_ETH) {
+		path->size = ETH_ALEN;
+		address = frame_read_mac(frame, source);
+	} else {
+		path->size = frame->ipv6 ? RESEQ_IPV6_LEN : RESEQ_IPV4_LEN;
+		address = frame->ip_header + (frame->ipv6 ? 8 : 12) + (source ? 0 : path->size);
+	}
+	if (address)
+		memcpy(path->bytes, address, path->size);
+}
 
 bool reseq_read_any(struct reseq_frame *frame, const struct reseq_rule *rule,
 		    struct reseq_reading *reading)
@@ -282,14 +431,17 @@ bool reseq_read_any(struct reseq_frame *frame, const struct reseq_rule *rule,
 
 	if (rule->base != TC_RESEQ_BASE_ETH && !frame_enter_ip(frame))
 		return false;
-	if (rule->base == TC_RESEQ_BASE_UDP &&
-	    !frame_enter_udp(frame, rule->port_min, rule->port_max))
+	if (rule->base == TC_RESEQ_BASE_UDP && !enter_udp(frame, rule))
 		return false;
 	header = frame_read(frame, 0, rule->carrier->header_len);
 	if (!header || (rule->carrier->magic_mask && !has_magic(rule->carrier, header)) ||
 	    !rule->carrier->read(header, frame, rule, reading))
 		return false;
 	reseq_key_build(frame, rule->key_fields, &reading->key);
+	if (rule->base != TC_RESEQ_BASE_ETH && frame->fragment)
+		reading->flags |= RESEQ_FRAGMENT;
+	if (unlikely(rule->path_by > TC_RESEQ_PATH_BY_DEV))
+		read_path(frame, rule, &reading->path);
 	return true;
 }
 

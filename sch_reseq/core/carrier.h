@@ -8,10 +8,23 @@
 
 #define RESEQ_RTAG_LEN 6
 
+enum reseq_packet_flag {
+	RESEQ_FRAGMENT = 1 << 0, /* the first of a datagram */
+	RESEQ_RESENT = 1 << 1,	 /* its sender marked it as a retransmission */
+	RESEQ_SYN = 1 << 2,
+	RESEQ_FIN = 1 << 3,
+	RESEQ_RST = 1 << 4,
+	RESEQ_STAMPED = 1 << 5,
+};
+
 /* What a packet says of itself. */
 struct reseq_reading {
 	u64 number; /* as on the wire */
 	struct reseq_key key;
+	u32 flags;
+	u32 span;		   /* if the carrier counts bytes: how many numbers it takes up */
+	u32 stamp;		   /* with RESEQ_STAMPED: the sender's clock */
+	struct reseq_path_id path; /* if the rule tells paths by their headers */
 };
 
 struct reseq_carrier {
@@ -32,6 +45,9 @@ struct reseq_carrier {
 	u8 magic;      /* the bits under the mask, in the header's first byte */
 	u8 magic_mask;
 	bool skips_zero; /* the largest number is followed by 1 */
+	bool counts_bytes;
+	bool needs_port;
+	bool never_drop; /* by default, since its receivers check the numbers */
 };
 
 /* The rows that other code needs by name. The table ends with a row that has none. */
@@ -61,7 +77,8 @@ static __always_inline bool reseq_read(struct reseq_frame *frame, const struct r
 {
 	const u8 *header;
 
-	if (unlikely(rule->base != TC_RESEQ_BASE_UDP || !frame_is_plain_ipv4(frame)))
+	reading->flags = 0;
+	if (unlikely(!rule->shortcut || !frame_is_plain_ipv4(frame)))
 		return reseq_read_any(frame, rule, reading);
 	if (!has_magic(rule->carrier, frame->data + frame->offset + RESEQ_PLAIN_HEADERS_LEN))
 		return false;

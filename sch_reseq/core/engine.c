@@ -416,3 +416,13 @@ void reseq_engine_init(struct reseq_engine *engine, void *memory, u32 flows)
 	};
 	reseq_secret_init(&engine->table.secret);
 }
+
+size_t reseq_paths_size(u32 flows)
+{
+	return flows;
+}
+
+void reseq_engine_add_paths(struct reseq_engine *engine, void *memory)
+{
+	engine->paths = memory;
+}

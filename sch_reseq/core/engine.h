@@ -44,11 +44,19 @@ struct reseq_engine {
 	u32 memory; /* the cost of the packets that were held and have not left */
 	u32 memory_limit;
 	struct reseq_totals totals;
+	void *paths; /* NULL until the host adds them */
 };
 
 /* @memory is reseq_engine_size(flows) zeroed bytes. The limits start at their defaults. */
 size_t reseq_engine_size(u32 flows);
 void reseq_engine_init(struct reseq_engine *engine, void *memory, u32 flows);
+
+/*
+ * Before a rule that reseq_rule_needs_paths() gets its first packet, the host gives the engine
+ * reseq_paths_size(flows) more zeroed bytes, once. Until then such a rule has only its timer.
+ */
+size_t reseq_paths_size(u32 flows);
+void reseq_engine_add_paths(struct reseq_engine *engine, void *memory);
 
 /* A packet that @rule recognised. @cost, at least 1, is the memory that it takes up. */
 enum reseq_verdict reseq_arrive(struct reseq_engine *engine, const struct reseq_rule *rule,

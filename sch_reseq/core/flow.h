@@ -16,6 +16,10 @@ struct reseq_counters {
 	u64 duplicates;
 	u64 overflows;
 	u64 restarts;
+	u64 strays;
+	u64 unnumbered;
+	u64 copies_passed;
+	u64 path_faults;
 	u64 max_rto; /* the longest that a gap stayed open and was filled */
 	u64 max_hold;
 };

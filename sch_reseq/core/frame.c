@@ -3,7 +3,6 @@
 #include "frame.h"
 
 #define MAX_EXTENSION_HEADERS 8
-#define VLAN_ID_MASK	      0xfff
 
 void reseq_frame_skip_vlans(struct reseq_frame *frame)
 {
@@ -12,7 +11,7 @@ void reseq_frame_skip_vlans(struct reseq_frame *frame)
 
 		if (!tag || (frame->type != ETH_P_8021Q && frame->type != ETH_P_8021AD))
 			return;
-		frame->vlans[!!frame->vlans[0]] = read_be16(tag) & VLAN_ID_MASK;
+		frame->vlans[!!frame->vlans[0]] = read_be16(tag) & RESEQ_VLAN_ID_MASK;
 		frame->type = read_be16(tag + 2);
 		frame->offset += RESEQ_VLAN_TAG_LEN;
 	}
@@ -33,9 +32,10 @@ static bool skip_extension_header(struct reseq_frame *frame)
 	if (!header)
 		return false;
 	if (frame->type == RESEQ_PROTO_FRAGMENT) {
-		/* With no offset and no more to come, the packet is whole. */
-		if (read_be16(header + 2) & 0xfff9)
+		/* The offset, and "more to come" */
+		if (read_be16(header + 2) & 0xfff8)
 			return false;
+		frame->fragment = header[3] & 1;
 		len = 8;
 	} else if (frame->type == RESEQ_PROTO_AUTH) {
 		len = (header[1] + 2) * 4;
@@ -58,10 +58,14 @@ bool reseq_frame_enter_ipv6(struct reseq_frame *frame)
 		return false;
 	frame->offset += RESEQ_IPV6_HEADER_LEN;
 	payload_len = read_be16(ip + 4);
+	/* A TCP super-packet may be too long for the field. */
+	if (!payload_len && (ip[6] == RESEQ_PROTO_TCP || ip[6] == RESEQ_PROTO_HOP_BY_HOP))
+		payload_len = frame_left(frame);
 	if (payload_len > frame_left(frame))
 		return false;
 	frame->ip_header = ip;
 	frame->ipv6 = true;
+	frame->fragment = false;
 	frame->type = ip[6];
 	frame->end = frame->offset + payload_len;
 	for (int headers = 0; is_extension_header(frame->type); headers++)

@@ -1,18 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A walk down a packet's headers, which only reads. Each frame_enter_*() steps
- * into the next layer's payload, or fails if that layer is absent, truncated or
- * a fragment.
+ * into the next layer's payload, or fails if that layer is absent or truncated.
+ * The first fragment stands for its datagram; the others have no headers to enter.
  */
 #ifndef RESEQ_FRAME_H
 #define RESEQ_FRAME_H
 
 #include "key.h"
+#include "rule.h"
 
 #define RESEQ_IPV4_HEADER_LEN 20
 #define RESEQ_IPV6_HEADER_LEN 40
 #define RESEQ_UDP_HEADER_LEN  8
 #define RESEQ_VLAN_TAG_LEN    4
+#define RESEQ_VLAN_ID_MASK    0xfff
 #define RESEQ_MAX_READ	      16
 
 #define RESEQ_PLAIN_HEADERS_LEN (RESEQ_IPV4_HEADER_LEN + RESEQ_UDP_HEADER_LEN)
@@ -20,6 +22,7 @@
 enum reseq_protocol {
 	RESEQ_PROTO_HOP_BY_HOP = 0,
 	RESEQ_PROTO_ICMP = 1,
+	RESEQ_PROTO_TCP = 6,
 	RESEQ_PROTO_UDP = 17,
 	RESEQ_PROTO_ROUTING = 43,
 	RESEQ_PROTO_FRAGMENT = 44,
@@ -44,6 +47,7 @@ struct reseq_frame {
 	u16 vlans[2];
 	bool has_macs;
 	bool ipv6;
+	bool fragment; /* the first of several */
 	u32 ports;
 	const u8 *ip_header;
 
@@ -109,6 +113,15 @@ static __always_inline const u8 *frame_read(struct reseq_frame *frame, u32 at, u
 	return frame_read_to(frame, at, size, frame->copy);
 }
 
+/* The source or the destination address of the Ethernet header, likewise. */
+static inline const u8 *frame_read_mac(struct reseq_frame *frame, bool source)
+{
+	/* The difference wraps, and so does the sum that undoes it. */
+	u32 at = (source ? ETH_ALEN : 0) - frame->offset;
+
+	return frame->has_macs ? frame_read(frame, at, ETH_ALEN) : NULL;
+}
+
 void reseq_frame_skip_vlans(struct reseq_frame *frame);
 bool reseq_frame_enter_ipv6(struct reseq_frame *frame);
 
@@ -151,15 +164,19 @@ static __always_inline bool frame_enter_ipv4(struct reseq_frame *frame)
 	const u8 *ip = frame_read_to(frame, 0, RESEQ_IPV4_HEADER_LEN, frame->ip_copy);
 	u32 header_len, total_len;
 
-	/* Version 4, with a whole header */
-	if (!ip || ip[0] < 0x45 || ip[0] > 0x4f || ipv4_is_fragment(ip))
+	/* Version 4, with a whole header and no fragment offset */
+	if (!ip || ip[0] < 0x45 || ip[0] > 0x4f || read_be16(ip + 6) & 0x1fff)
 		return false;
 	header_len = (ip[0] & 0xf) * 4;
 	total_len = read_be16(ip + 2);
+	/* A TCP super-packet may be too long for the field. */
+	if (!total_len && ip[9] == RESEQ_PROTO_TCP)
+		total_len = frame_left(frame);
 	if (total_len < header_len || total_len > frame_left(frame))
 		return false;
 	frame->ip_header = ip;
 	frame->ipv6 = false;
+	frame->fragment = ipv4_is_fragment(ip);
 	frame->type = ip[9];
 	frame->end = frame->offset + total_len;
 	frame->offset += header_len;
@@ -171,15 +188,6 @@ static __always_inline bool frame_enter_ip(struct reseq_frame *frame)
 	if (frame->type == ETH_P_IP)
 		return frame_enter_ipv4(frame);
 	return frame->type == ETH_P_IPV6 && reseq_frame_enter_ipv6(frame);
-}
-
-/* Either port may be the one in range. */
-static inline bool ports_match(u32 ports, u16 port_min, u16 port_max)
-{
-	u16 source = ports >> 16, destination = ports;
-
-	return (destination >= port_min && destination <= port_max) ||
-	       (source >= port_min && source <= port_max);
 }
 
 /* After frame_enter_ip(). */
@@ -196,7 +204,7 @@ static __always_inline bool frame_enter_udp(struct reseq_frame *frame, u16 port_
 	frame->ports = read_be32(udp);
 	if (!ports_match(frame->ports, port_min, port_max))
 		return false;
-	len = read_be16(udp + 4);
+	len = frame->fragment ? frame_left(frame) : read_be16(udp + 4);
 	if (len < RESEQ_UDP_HEADER_LEN || len > frame_left(frame))
 		return false;
 	frame->end = frame->offset + len;
@@ -204,12 +212,12 @@ static __always_inline bool frame_enter_udp(struct reseq_frame *frame, u16 port_
 	return true;
 }
 
-/* Whether the next layer is IPv4 with no options, and all that we might read lies in line. */
+/* Whether a whole IPv4 packet with no options follows, and all that we might read is in line. */
 static __always_inline bool frame_is_plain_ipv4(const struct reseq_frame *frame)
 {
 	return frame->type == ETH_P_IP &&
 	       frame->offset + RESEQ_PLAIN_HEADERS_LEN + RESEQ_MAX_READ <= frame->linear &&
-	       frame->data[frame->offset] == 0x45;
+	       frame->data[frame->offset] == 0x45 && !ipv4_is_fragment(frame->data + frame->offset);
 }
 
 /*
@@ -223,8 +231,8 @@ static __always_inline const u8 *frame_enter_plain_udp(struct reseq_frame *frame
 	u32 ports = read_be32(udp), len = read_be16(udp + 4), total_len = read_be16(ip + 2);
 
 	if (ip[9] != RESEQ_PROTO_UDP || !ports_match(ports, port_min, port_max) ||
-	    ipv4_is_fragment(ip) || len < RESEQ_UDP_HEADER_LEN + size ||
-	    len + RESEQ_IPV4_HEADER_LEN > total_len || total_len > frame_left(frame))
+	    len < RESEQ_UDP_HEADER_LEN + size || len + RESEQ_IPV4_HEADER_LEN > total_len ||
+	    total_len > frame_left(frame))
 		return NULL;
 	frame->ip_header = ip;
 	frame->ipv6 = false;

@@ -26,6 +26,14 @@ static const char *init_raw(struct reseq_rule *rule, const struct reseq_options 
 	raw->little_endian = reseq_option(options, TCA_RESEQ_RAW_LE, false);
 	raw->id_offset = reseq_option(options, TCA_RESEQ_RAW_ID_OFFSET, 0);
 	raw->id_bytes = reseq_option(options, TCA_RESEQ_RAW_ID_BYTES, 0);
+	raw->match_offset = reseq_option(options, TCA_RESEQ_RAW_MATCH_OFFSET, 0);
+	raw->match_bytes = reseq_option(options, TCA_RESEQ_RAW_MATCH_BYTES, 0);
+	raw->match_value = reseq_option(options, TCA_RESEQ_RAW_MATCH_VALUE, 0);
+	raw->match_mask = reseq_option(options, TCA_RESEQ_RAW_MATCH_MASK, 0);
+	if (raw->match_value & ~raw->match_mask)
+		return "match has bits outside its mask, so no packet would match";
+	if (raw->match_bytes < 8 && raw->match_mask >> 8 * raw->match_bytes)
+		return "match's mask is longer than its field";
 	if (raw->base == TC_RESEQ_BASE_UDP && !raw->any_type)
 		return "base udp takes port, not type";
 	if (raw->base == TC_RESEQ_BASE_IP && raw->type > 0xff)
@@ -34,29 +42,51 @@ static const char *init_raw(struct reseq_rule *rule, const struct reseq_options 
 	return NULL;
 }
 
+static const char *init_ports(struct reseq_rule *rule, const struct reseq_options *options)
+{
+	const struct reseq_carrier *carrier = rule->carrier;
+	struct reseq_port_range ports[TC_RESEQ_MAX_PORTS];
+	u32 count = reseq_options_ports(options, ports);
+
+	if (!count) {
+		rule->port_min = carrier->port;
+		rule->port_max = carrier->port ?: U16_MAX;
+		return carrier->needs_port ? "nothing marks this carrier's packets: give its port" :
+					     NULL;
+	}
+	if (!(rule->key_fields & RESEQ_KEY_PORTS) && rule->base != TC_RESEQ_BASE_UDP &&
+	    !carrier->port)
+		return "port is only for carriers in UDP, and for tcp";
+	rule->port_min = ports[0].min;
+	rule->port_max = ports[0].max;
+	rule->more_port_count = count - 1;
+	memcpy(rule->more_ports, ports + 1, (count - 1) * sizeof(*ports));
+	return NULL;
+}
+
 static const char *init_match(struct reseq_rule *rule, const struct reseq_options *options)
 {
 	const struct reseq_carrier *carrier = rule->carrier;
 	u32 id_fields = carrier->id_fields;
+	const char *complaint;
 
 	rule->base = carrier->base;
 	rule->key_fields = carrier->key_fields;
 	if (carrier == &reseq_carriers[RESEQ_CARRIER_RAW]) {
-		const char *complaint = init_raw(rule, options);
-
+		complaint = init_raw(rule, options);
 		if (complaint)
 			return complaint;
 		id_fields = rule->key_fields & RESEQ_KEY_ID;
 		rule->base = rule->raw.base;
 	} else if (options->given & RESEQ_RAW_OPTIONS) {
-		return "base, type, offset, bits, le and id are only for seq raw";
+		return "base, type, offset, bits, le, id and match are only for seq raw";
 	}
 
-	if (reseq_option_given(options, TCA_RESEQ_PORT_MIN) && rule->base != TC_RESEQ_BASE_UDP &&
-	    !carrier->port)
-		return "port is only for carriers in UDP";
-	rule->port_min = reseq_option(options, TCA_RESEQ_PORT_MIN, carrier->port);
-	rule->port_max = reseq_option(options, TCA_RESEQ_PORT_MAX, carrier->port ?: U16_MAX);
+	complaint = init_ports(rule, options);
+	if (complaint)
+		return complaint;
+	rule->shortcut = rule->base == TC_RESEQ_BASE_UDP && !rule->more_port_count &&
+			 rule->path_by <= TC_RESEQ_PATH_BY_DEV;
 
 	rule->untag = reseq_option(options, TCA_RESEQ_UNTAG, false);
 	if (rule->untag && carrier != &reseq_carriers[RESEQ_CARRIER_RTAG])
@@ -109,6 +139,58 @@ static const char *init_numbers(struct reseq_rule *rule, const struct reseq_opti
 	return NULL;
 }
 
+static const char *check_path(const struct reseq_rule *rule, const struct reseq_path_timeout *path)
+{
+	const struct reseq_path_id *id = &path->id;
+
+	if (path->timeout > rule->timeout)
+		return "a path's timeout must be at most timeout, which is the ceiling";
+	if (id->type == TCA_RESEQ_PATH_DEV)
+		return rule->path_by == TC_RESEQ_PATH_BY_DEV ? NULL :
+							       "path DEVICE needs path_by dev";
+	if (id->type == TCA_RESEQ_PATH_VLAN) {
+		if (id->number > RESEQ_VLAN_ID_MASK)
+			return "a path's VLAN must be at most 4095";
+		return rule->path_by == TC_RESEQ_PATH_BY_VLAN ? NULL :
+								"path VLAN needs path_by vlan";
+	}
+	if (rule->path_by != TC_RESEQ_PATH_BY_SOURCE &&
+	    rule->path_by != TC_RESEQ_PATH_BY_DESTINATION)
+		return "path ADDRESS needs path_by source or path_by destination";
+	if (rule->base == TC_RESEQ_BASE_ETH)
+		return id->size == ETH_ALEN ? NULL : "this carrier's paths have MAC addresses";
+	return id->size == RESEQ_IPV4_LEN || id->size == RESEQ_IPV6_LEN ?
+		       NULL :
+		       "this carrier's paths have IP addresses";
+}
+
+static const char *init_paths(struct reseq_rule *rule, const struct reseq_options *options)
+{
+	const char *complaint = NULL;
+
+	rule->paths = reseq_option(options, TCA_RESEQ_PATHS, 0);
+	rule->least_timeout = reseq_option(options, TCA_RESEQ_ADAPT, 0);
+	if (rule->least_timeout > rule->timeout)
+		return "adapt is the least timeout, and must be at most timeout";
+	rule->path_timeout_count = reseq_option(options, TCA_RESEQ_PATH_TIMEOUTS, 0);
+	for (u32 i = 0; i < rule->path_timeout_count && !complaint; i++) {
+		rule->path_timeouts[i] = options->path_timeouts[i];
+		complaint = check_path(rule, &rule->path_timeouts[i]);
+	}
+	return complaint;
+}
+
+static const char *init_discards(struct reseq_rule *rule, const struct reseq_options *options)
+{
+	rule->never_drop = reseq_option(options, TCA_RESEQ_DROP, rule->carrier->never_drop);
+	rule->late_pass = rule->never_drop || reseq_option(options, TCA_RESEQ_LATE, 0);
+	rule->overflow_flush = rule->never_drop || reseq_option(options, TCA_RESEQ_OVERFLOW, 0);
+	rule->follow_strays = reseq_option(options, TCA_RESEQ_STRAYS, 0);
+	if (rule->carrier->counts_bytes && !rule->never_drop)
+		return "seq tcp cannot tell copies from retransmissions, so it needs drop never";
+	return NULL;
+}
+
 const char *reseq_rule_init(struct reseq_rule *rule, const struct reseq_options *options)
 {
 	const char *complaint = reseq_options_check(options);
@@ -129,12 +211,11 @@ const char *reseq_rule_init(struct reseq_rule *rule, const struct reseq_options 
 	rule->timeout = options->value[TCA_RESEQ_TIMEOUT];
 	rule->buffer = options->value[TCA_RESEQ_BUFFER];
 	rule->packets = reseq_option(options, TCA_RESEQ_PACKETS, U32_MAX);
-	rule->late_pass = reseq_option(options, TCA_RESEQ_LATE, 0) == TC_RESEQ_LATE_PASS;
-	rule->overflow_flush =
-		reseq_option(options, TCA_RESEQ_OVERFLOW, 0) == TC_RESEQ_OVERFLOW_FLUSH;
+	rule->path_by = reseq_options_path_by(options);
 	rule->idle =
 		reseq_option(options, TCA_RESEQ_IDLE, max(2 * rule->timeout, (u64)NSEC_PER_SEC));
-	return init_match(rule, options) ?: init_numbers(rule, options);
+	complaint = init_match(rule, options) ?: init_numbers(rule, options);
+	return complaint ?: init_discards(rule, options) ?: init_paths(rule, options);
 }
 
 void reseq_rule_spell_out(const struct reseq_rule *rule, struct reseq_options *options)
@@ -151,6 +232,10 @@ void reseq_rule_spell_out(const struct reseq_rule *rule, struct reseq_options *o
 	reseq_option_set(options, TCA_RESEQ_OVERFLOW, rule->overflow_flush);
 	reseq_option_set(options, TCA_RESEQ_WINDOW, rule->window);
 	reseq_option_set(options, TCA_RESEQ_IDLE, rule->idle);
+	if (rule->never_drop)
+		reseq_option_set(options, TCA_RESEQ_DROP, TC_RESEQ_DROP_NEVER);
+	if (rule->path_by)
+		reseq_option_set(options, TCA_RESEQ_PATH_BY, rule->path_by);
 }
 
 bool reseq_rule_same_flows(const struct reseq_rule *old, const struct reseq_rule *rule)

@@ -18,6 +18,10 @@ struct reseq_raw {
 	u8 bits;
 	bool any_type;
 	bool little_endian;
+	u8 match_bytes;
+	u16 match_offset;
+	u64 match_value;
+	u64 match_mask;
 } __packed;
 
 struct reseq_rule {
@@ -27,8 +31,8 @@ struct reseq_rule {
 	u16 port_min;
 	u16 port_max;
 	u8 base;
+	bool shortcut; /* UDP in plain IPv4 can be read in one step */
 	bool untag;
-	struct reseq_raw raw;
 
 	/* For the engine */
 	u64 max_number; /* the modulus, less one */
@@ -42,7 +46,19 @@ struct reseq_rule {
 	u8 start;
 	bool late_pass;
 	bool overflow_flush;
+	bool never_drop;
+	bool follow_strays;
 	u16 id; /* the host's name for it */
+
+	/* For the few rules that have them */
+	u8 paths;
+	u8 path_by;
+	u8 path_timeout_count;
+	u8 more_port_count;
+	u64 least_timeout; /* "adapt"; zero if T is fixed */
+	struct reseq_raw raw;
+	struct reseq_port_range more_ports[TC_RESEQ_MAX_PORTS - 1];
+	struct reseq_path_timeout path_timeouts[TC_RESEQ_MAX_PATHS];
 };
 
 /* Checks the options together, and fills in the defaults. Returns NULL, or what is wrong. */
@@ -56,6 +72,31 @@ void reseq_rule_spell_out(const struct reseq_rule *rule, struct reseq_options *o
 
 /* Whether flows found under @old still mean the same under @rule. */
 bool reseq_rule_same_flows(const struct reseq_rule *old, const struct reseq_rule *rule);
+
+/* Whether its flows need the table that reseq_engine_add_paths() gives. */
+static inline bool reseq_rule_needs_paths(const struct reseq_rule *rule)
+{
+	return rule->paths || rule->path_by || rule->least_timeout;
+}
+
+/* Either port may be the one in range. @ports is source << 16 | destination. */
+static inline bool ports_match(u32 ports, u16 port_min, u16 port_max)
+{
+	u16 source = ports >> 16, destination = ports;
+
+	return (destination >= port_min && destination <= port_max) ||
+	       (source >= port_min && source <= port_max);
+}
+
+static inline bool reseq_rule_has_port(const struct reseq_rule *rule, u32 ports)
+{
+	if (ports_match(ports, rule->port_min, rule->port_max))
+		return true;
+	for (u32 i = 0; i < rule->more_port_count; i++)
+		if (ports_match(ports, rule->more_ports[i].min, rule->more_ports[i].max))
+			return true;
+	return false;
+}
 
 static inline u64 reseq_wrap(const struct reseq_rule *rule, u64 number)
 {

@@ -14,6 +14,10 @@ static void begin_with(const struct reseq_counters *counters, struct reseq_stats
 	reseq_stat_set(stats, TCA_RESEQ_STATS_RESTARTS, counters->restarts);
 	reseq_stat_set(stats, TCA_RESEQ_STATS_MAX_RTO_NS, counters->max_rto);
 	reseq_stat_set(stats, TCA_RESEQ_STATS_MAX_HOLD_NS, counters->max_hold);
+	reseq_stat_set(stats, TCA_RESEQ_STATS_STRAYS, counters->strays);
+	reseq_stat_set(stats, TCA_RESEQ_STATS_UNNUMBERED, counters->unnumbered);
+	reseq_stat_set(stats, TCA_RESEQ_STATS_COPIES_PASSED, counters->copies_passed);
+	reseq_stat_set(stats, TCA_RESEQ_STATS_PATH_FAULTS, counters->path_faults);
 }
 
 void reseq_flow_stats(const struct reseq_flow *flow, u64 now, struct reseq_stats *stats)
@@ -24,6 +28,11 @@ void reseq_flow_stats(const struct reseq_flow *flow, u64 now, struct reseq_stats
 	reseq_stat_set(stats, TCA_RESEQ_STATS_HELD_PACKETS, flow->held_packets);
 	reseq_stat_set(stats, TCA_RESEQ_STATS_HELD_BYTES, flow->held_bytes);
 	reseq_stat_set(stats, TCA_RESEQ_STATS_PEAK_BYTES, flow->peak_bytes);
+}
+
+u32 reseq_path_stats(const struct reseq_flow *flow, u64 now, struct reseq_path_stats *paths)
+{
+	return 0;
 }
 
 void reseq_engine_stats(const struct reseq_engine *engine, struct reseq_stats *stats)

@@ -21,6 +21,16 @@ static inline void reseq_stat_set(struct reseq_stats *stats, int attribute, u64 
 	stats->value[attribute] = value;
 }
 
+struct reseq_path_stats {
+	struct reseq_path_id id;
+	u64 value[TCA_RESEQ_PATH_MAX + 1 - TCA_RESEQ_PATH_PACKETS];
+};
+
+#define reseq_path_stat(path, attribute) ((path)->value[(attribute)-TCA_RESEQ_PATH_PACKETS])
+
+/* Fills in the flow's named paths, up to TC_RESEQ_MAX_PATHS, and returns how many. */
+u32 reseq_path_stats(const struct reseq_flow *flow, u64 now, struct reseq_path_stats *paths);
+
 void reseq_flow_stats(const struct reseq_flow *flow, u64 now, struct reseq_stats *stats);
 void reseq_engine_stats(const struct reseq_engine *engine, struct reseq_stats *stats);
 

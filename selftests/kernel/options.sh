@@ -46,6 +46,15 @@ takes "$rule seq rtag untag start 7 packets 3 modulus 4800" \
 	'packets 3 .* start 7 .* window 1200 .* modulus 4800 untag '
 takes "$rule seq raw base eth type 0x88ba offset 4 bits 12 le id 0 2" \
 	'seq raw base eth type 0x88ba offset 4 bits 12 le id 0 2 '
+takes "$rule port 5004,6000-6010 drop never strays follow" \
+	'port 5004,6000-6010 .* late pass overflow flush .* drop never strays follow '
+takes "$rule seq openvpn" 'port 1194 .* drop never '
+takes "$rule seq srt port 9000 drop allowed" 'late drop overflow drop .* drop allowed '
+takes "$rule seq raw base udp offset 4 bits 16 match 0 0x0100/0xff00" 'match 0 0x0100/0xff00 '
+takes "$rule paths 2 path near 500us path far 0 adapt 100us" \
+	'paths 2 path_by dev path near 500us path far 0ns adapt 100us '
+takes "$rule path_by source path 10.0.0.1 1ms path fd00::1 1us" \
+	'path_by source path 10.0.0.1 1ms path fd00::1 1us '
 
 least='timeout 0ns buffer 0 packets 0 port 0 key auto start 0 late drop overflow drop window 0'
 least+=' idle 0ns modulus 4 flows 1 limit 1 memory_limit 0'
@@ -74,7 +83,7 @@ done <<-'EOF'
 	buffer 2g|buffer must be below 2 GiB
 	buffer 5g|buffer: '5g' is not a size below 2 GiB
 	packets 4294967296|packets: '4294967296'
-	seq tcp|unknown carrier 'tcp'; choose from .*rtp
+	seq sctp|unknown carrier 'sctp'; choose from .*rtp
 	port 65536|port: '65536'
 	port 9-5|must begin with its lower end
 	seq icmp port 7|port is only for carriers in UDP
@@ -101,6 +110,25 @@ done <<-'EOF'
 	seq raw base ip offset 0 bits 8 id 0 9|the id must be 1 to 8 bytes
 	seq raw base ip offset 0 bits 8 id 0|id needs an offset and a length
 	seq none timeout 1ms|a rule needs seq CARRIER
+	seq srt|give its port
+	seq tcp drop allowed|needs drop never
+	drop always|drop: 'always' is not allowed or never
+	port 1,2,3,4,5,6,7,8,9|at most 8 ports
+	port 1,|port: ''
+	port 1,9-5|must begin with its lower end
+	match 0 1|are only for seq raw
+	seq raw base ip offset 0 bits 8 match 0 0x11/0xf0|bits outside its mask
+	seq raw base ip offset 0 bits 8 match 0|match needs an offset and a value
+	paths 9|paths must be at most 8
+	path_by leg|is not order, dev, source, destination or vlan
+	path near|path needs an id and a time
+	path nowhere 1ms|there is no device 'nowhere'
+	path 10.0.0 1ms|is not a device, an address or a VLAN
+	path near 2ms|at most timeout
+	path 10.0.0.1 1ms|needs path_by source or path_by destination
+	path_by vlan path near 1ms|needs path_by dev
+	path_by source path 02:00:00:00:00:01 1ms|paths have IP addresses
+	adapt 2ms|must be at most timeout
 	flows 0|flows must be 1 to 32768
 	flows 32769|flows must be 1 to 32768
 	flows 8|flows is fixed when the qdisc is created
@@ -129,6 +157,16 @@ equal "replace does not, but for flows" \
 	"$rule $defaults ${limits/1024/8}"
 equal "seq none takes the rule away" "$(after 'qdisc change dev near root reseq seq none')" \
 	"seq none ${limits/1024/8}"
+
+created "$rule port 1,2 path 7 1ms path 8 1ms" >/dev/null
+matches "a path that is not named stays, and a list of ports is replaced" \
+	"$(after 'qdisc change dev near root reseq path 8 5us port 3')" \
+	' port 3 .* path_by vlan path 7 1ms path 8 5us '
+tc qdisc change dev near root reseq port 3,5-6
+matches "lists in JSON" "$(tc -j qdisc show dev near | tr -d '"')" \
+	'ports:..min:3,max:3.,.min:5,max:6..,path_timeouts:..id:7,timeout_ns:1000000.,'
+equal "path none takes them away" \
+	"$(after 'qdisc change dev near root reseq path none port 1' | grep -c path)" 0
 
 created 'seq raw base udp offset 2 bits 16 le id 8 4 timeout 0.988us buffer 500 packets 9' >/dev/null
 tc qdisc change dev near root reseq port 1-2 start 5 modulus 100
@@ -160,6 +198,6 @@ for words in rtp ipv6 vlans=2; do
 	play near far 0:1 unhurried linger=1 $words >/dev/null
 done
 equal "the statistics' netlink types" "$(attribute_sizes near | sort -uV | paste -sd ' ')" \
-	"$(echo 2.{2:4,3:4,{4,5}:{4,6,16},{6..10}:2,11:8} {3..25}:8)"
+	"$(echo 2.{2:4,3:4,{4,5}:{4,6,16},{6..10}:2,11:8} {{3..25},{27..30}}:8)"
 
 kernel_done

@@ -54,16 +54,18 @@ static void send_request(struct netlink *netlink, const char *dev, const char *c
 	struct error error;
 	char words[200];
 
-	snprintf(words, sizeof(words), "seq %s timeout 1ms buffer 9000 %s", carrier,
+	snprintf(words, sizeof(words), "seq %s timeout 1ms buffer 9000 %s %s", carrier,
+		 !pick(4) ? "path lo 1ms path if99 0" : "",
 		 !strcmp(carrier, "raw")  ? "base eth offset 2 bits 16 id 0 1" :
 		 !strcmp(carrier, "rtag") ? "untag" :
+		 !strcmp(carrier, "srt")  ? "port 9000,4000-6000" :
 					    "");
 	payload = payload_from_words(words);
 	options_decode(payload.data, payload.len, &options);
 	for (u64 count = pick(4); count; count--) {
 		int attribute = TCA_RESEQ_REPLACE + pick(TCA_RESEQ_MAX - TCA_RESEQ_PAD);
 
-		if (attribute != TCA_RESEQ_CARRIER)
+		if (attribute != TCA_RESEQ_CARRIER && !reseq_option_is_list(attribute))
 			reseq_option_set(&options, attribute, awkward_number());
 	}
 	options_encode(&options, &payload);

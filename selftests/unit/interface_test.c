@@ -3,6 +3,7 @@
 #include <linux/rtnetlink.h>
 
 #include "options/attributes.h"
+#include "options/words.h"
 #include "unit/tap.h"
 
 struct pin {
@@ -16,6 +17,7 @@ struct pin {
 #define OPTION(name, number, size) { #name, TCA_RESEQ_##name, number, size }
 #define STAT(name, number)	   { #name, TCA_RESEQ_STATS_##name, number, 8 }
 #define FLOW(name, number)	   { #name, TCA_RESEQ_FLOW_##name, number, 0 }
+#define PATH(name, number)	   { #name, TCA_RESEQ_PATH_##name, number, 0 }
 #define VALUE(name, number)	   { #name, TC_RESEQ_##name, number, 0 }
 
 static const struct pin options[] = {
@@ -27,6 +29,11 @@ static const struct pin options[] = {
 	OPTION(UNTAG, 20, 4), OPTION(RAW_BASE, 21, 4), OPTION(RAW_TYPE, 22, 4),
 	OPTION(RAW_OFFSET, 23, 4), OPTION(RAW_BITS, 24, 4), OPTION(RAW_LE, 25, 4),
 	OPTION(RAW_ID_OFFSET, 26, 4), OPTION(RAW_ID_BYTES, 27, 4),
+	OPTION(RAW_MATCH_OFFSET, 28, 4), OPTION(RAW_MATCH_BYTES, 29, 4),
+	OPTION(RAW_MATCH_VALUE, 30, 8), OPTION(RAW_MATCH_MASK, 31, 8), OPTION(DROP, 32, 4),
+	OPTION(STRAYS, 33, 4), OPTION(MORE_PORTS, 34, 0), OPTION(PATHS, 35, 4),
+	OPTION(PATH_BY, 36, 4), OPTION(PATH_TIMEOUTS, 37, 0), OPTION(ADAPT, 38, 8),
+	OPTION(INGRESS, 39, 0), OPTION(SHARDS, 40, 4),
 };
 
 static const struct pin others[] = {
@@ -38,14 +45,24 @@ static const struct pin others[] = {
 	STAT(RESTARTS, 15), STAT(MAX_RTO_NS, 16), STAT(MAX_HOLD_NS, 17), STAT(FLOWS, 18),
 	STAT(PASSED, 19), STAT(TABLE_FULL, 20), STAT(LATE_PASSED, 21), STAT(LIMIT_DROPS, 22),
 	STAT(OTHER_DROPS, 23), STAT(MEMORY_BYTES, 24), STAT(MAX_TIMER_LATE_NS, 25),
+	STAT(LOST_DEVICES, 26), STAT(STRAYS, 27), STAT(UNNUMBERED, 28), STAT(COPIES_PASSED, 29),
+	STAT(PATH_FAULTS, 30), STAT(TIMEOUT_NOW_NS, 31), STAT(PATHS, 32),
 
 	FLOW(RULE, 2), FLOW(CARRIER, 3), FLOW(SRC, 4), FLOW(DST, 5), FLOW(SRC_PORT, 6),
 	FLOW(DST_PORT, 7), FLOW(VLAN, 8), FLOW(INNER_VLAN, 9), FLOW(TYPE, 10), FLOW(ID, 11),
 
+	PATH(PAD, 1), PATH(DEV, 2), PATH(VLAN, 3), PATH(ADDRESS, 4), PATH(TIMEOUT_NS, 5),
+	PATH(PACKETS, 6), PATH(MISSED, 7), PATH(FIRST, 8), PATH(SKEW_NS, 9), PATH(IDLE_NS, 10),
+};
+
+static const struct pin values[] = {
 	VALUE(FIRST_FLOW, 0x8000), VALUE(KEY_AUTO, 0), VALUE(KEY_ID, 1), VALUE(KEY_NONE, 2),
 	VALUE(START_WAIT, 0), VALUE(START_FIRST, 1), VALUE(START_NUMBER, 2), VALUE(LATE_DROP, 0),
 	VALUE(LATE_PASS, 1), VALUE(OVERFLOW_DROP, 0), VALUE(OVERFLOW_FLUSH, 1), VALUE(BASE_ETH, 0),
-	VALUE(BASE_IP, 1), VALUE(BASE_UDP, 2),
+	VALUE(BASE_IP, 1), VALUE(BASE_UDP, 2), VALUE(DROP_ALLOWED, 0), VALUE(DROP_NEVER, 1),
+	VALUE(STRAYS_REVERT, 0), VALUE(STRAYS_FOLLOW, 1), VALUE(PATH_BY_ORDER, 0),
+	VALUE(PATH_BY_DEV, 1), VALUE(PATH_BY_SOURCE, 2), VALUE(PATH_BY_DESTINATION, 3),
+	VALUE(PATH_BY_VLAN, 4), OPTION(ITEM, 1, 0),
 };
 
 /* clang-format on */
@@ -60,7 +77,8 @@ static void test_option(const struct pin *pin)
 	reseq_option_set(&one, pin->got, 0);
 	options_encode(&one, &payload);
 	memcpy(&header, payload.data, sizeof(header));
-	tap_ok(header.rta_type == pin->number && RTA_PAYLOAD(&header) == pin->size,
+	tap_ok((header.rta_type & NLA_TYPE_MASK) == pin->number &&
+		       RTA_PAYLOAD(&header) == pin->size,
 	       "option %s is %u, of %u bytes", pin->name, pin->number, pin->size);
 }
 
@@ -80,21 +98,46 @@ static void test_unknown(void)
 	       "the tools ignore a newer module's statistics");
 }
 
-int main(void)
+static u32 count_moved(const struct pin *pins, size_t count)
 {
 	u32 moved = 0;
 
+	for (const struct pin *pin = pins; pin < pins + count; pin++) {
+		if (pin->got != pin->number)
+			tap_note("%s is %u", pin->name, pin->got);
+		moved += pin->got != pin->number;
+	}
+	return moved;
+}
+
+/* Through words and attributes, and back. */
+static void test_round_trip(const char *words)
+{
+	struct options_payload payload;
+	struct reseq_options parsed = {};
+	struct error error;
+
+	if (options_parse_text(&parsed, words, &error))
+		tap_note("%s", error.text);
+	options_encode(&parsed, &payload);
+	options_decode(payload.data, payload.len, &parsed);
+	tap_same_text(options_format(&parsed).text, words, "%s", words);
+}
+
+int main(void)
+{
 	for (size_t i = 0; i < ARRAY_SIZE(options); i++)
 		test_option(&options[i]);
-	for (size_t i = 0; i < ARRAY_SIZE(others); i++) {
-		if (others[i].got != others[i].number)
-			tap_note("%s is %u", others[i].name, others[i].got);
-		moved += others[i].got != others[i].number;
-	}
-	tap_equal(moved, 0, "statistics, identities and values keep their numbers");
+	tap_equal(count_moved(others, ARRAY_SIZE(others)) + count_moved(values, ARRAY_SIZE(values)),
+		  0, "statistics, identities and values keep their numbers");
 	tap_equal(ARRAY_SIZE(options) + ARRAY_SIZE(others),
-		  TCA_RESEQ_MAX + TCA_RESEQ_STATS_MAX + TCA_RESEQ_FLOW_MAX + 14,
+		  TCA_RESEQ_MAX + TCA_RESEQ_STATS_MAX + TCA_RESEQ_FLOW_MAX + TCA_RESEQ_PATH_MAX,
 		  "each attribute is in these lists");
 	test_unknown();
+	test_round_trip("port 5004,6000-6010,20000 drop never strays follow");
+	test_round_trip("match 2 0x0040/0x00f0 paths 2 path_by vlan path 0 0ns path 4095 1ms");
+	test_round_trip(
+		"match 0 0xffffffffffffffff path lo 1ms adapt 1us shards 2 ingress lo,if99999");
+	test_round_trip("path 10.0.0.1 1ms path fd00::1 2ms path 02:00:00:00:00:0a 3ms");
 	return tap_done();
 }

@@ -20,6 +20,7 @@ struct reseq_host_packet {
 	struct reseq_packet packet;
 	struct reseq_note note;
 	u32 len;
+	u32 device; /* the ifindex that received it, for "path_by dev" */
 };
 
 static inline struct reseq_note *reseq_note(struct reseq_packet *packet)
@@ -30,6 +31,11 @@ static inline struct reseq_note *reseq_note(struct reseq_packet *packet)
 static inline u32 reseq_len(struct reseq_packet *packet)
 {
 	return ((struct reseq_host_packet *)packet)->len;
+}
+
+static inline u32 reseq_device(struct reseq_packet *packet)
+{
+	return ((struct reseq_host_packet *)packet)->device;
 }
 
 static inline u32 reseq_remainder(u64 dividend, u32 divisor)

@@ -29,8 +29,10 @@ typedef __s64 s64;
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
 /* These evaluate an argument twice. */
-#define min(a, b) ((a) < (b) ? (a) : (b))
-#define max(a, b) ((a) > (b) ? (a) : (b))
+#define min(a, b)	  ((a) < (b) ? (a) : (b))
+#define max(a, b)	  ((a) > (b) ? (a) : (b))
+#define min_t(type, a, b) min((type)(a), (type)(b))
+#define max_t(type, a, b) max((type)(a), (type)(b))
 
 #define __packed	 __attribute__((__packed__))
 #define __aligned(bytes) __attribute__((__aligned__(bytes)))

@@ -14,6 +14,44 @@ static void put(struct options_payload *payload, int type, const void *value, si
 	payload->len += RTA_SPACE(size);
 }
 
+/* Returns where the nest begins, for end_nest(). */
+static u32 start_nest(struct options_payload *payload, int type)
+{
+	put(payload, type | NLA_F_NESTED, "", 0);
+	return payload->len - RTA_SPACE(0);
+}
+
+static void end_nest(struct options_payload *payload, u32 start)
+{
+	((struct rtattr *)(payload->data + start))->rta_len = payload->len - start;
+}
+
+static void put_path(struct options_payload *payload, const struct reseq_path_timeout *path)
+{
+	u32 item = start_nest(payload, TCA_RESEQ_ITEM);
+
+	if (path->id.type == TCA_RESEQ_PATH_ADDRESS)
+		put(payload, path->id.type, path->id.bytes, path->id.size);
+	else
+		put(payload, path->id.type, &path->id.number, sizeof(path->id.number));
+	put(payload, TCA_RESEQ_PATH_TIMEOUT_NS, &path->timeout, sizeof(path->timeout));
+	end_nest(payload, item);
+}
+
+static void put_list(struct options_payload *payload, int type, const struct reseq_options *options)
+{
+	const u32 *numbers = type == TCA_RESEQ_INGRESS ? options->ingress : options->more_ports;
+	u32 list = start_nest(payload, type);
+
+	for (u32 i = 0; i < options->value[type]; i++) {
+		if (type == TCA_RESEQ_PATH_TIMEOUTS)
+			put_path(payload, &options->path_timeouts[i]);
+		else
+			put(payload, TCA_RESEQ_ITEM, &numbers[i], sizeof(*numbers));
+	}
+	end_nest(payload, list);
+}
+
 void options_encode(const struct reseq_options *options, struct options_payload *payload)
 {
 	memset(payload, 0, sizeof(*payload));
@@ -26,6 +64,8 @@ void options_encode(const struct reseq_options *options, struct options_payload 
 		if (type == TCA_RESEQ_CARRIER)
 			put(payload, type, reseq_carriers[wide].name,
 			    strlen(reseq_carriers[wide].name) + 1);
+		else if (reseq_option_is_list(type))
+			put_list(payload, type, options);
 		else if (reseq_option_is_wide(type))
 			put(payload, type, &wide, sizeof(wide));
 		else
@@ -65,6 +105,44 @@ static u8 get_address(const struct rtattr *attribute, u8 *address)
 	return RTA_PAYLOAD(attribute);
 }
 
+/* @table gets the path's attributes. */
+static void path_decode(const struct rtattr *item, const struct rtattr **table,
+			struct reseq_path_id *id)
+{
+	index_attributes(table, TCA_RESEQ_PATH_MAX, RTA_DATA(item), RTA_PAYLOAD(item));
+	*id = (struct reseq_path_id){ .type = TCA_RESEQ_PATH_DEV };
+	while (!table[id->type] && id->type < TCA_RESEQ_PATH_ADDRESS)
+		id->type++;
+	if (id->type == TCA_RESEQ_PATH_ADDRESS)
+		id->size = get_address(table[id->type], id->bytes);
+	else
+		id->number = get_number(table[id->type]);
+}
+
+/* Of a newer module's longer list it keeps what there is room for. */
+static void list_decode(const struct rtattr *list, int type, u32 room,
+			struct reseq_options *options)
+{
+	int len = list ? RTA_PAYLOAD(list) : 0;
+
+	if (!list)
+		return;
+	reseq_option_set(options, type, 0);
+	for (const struct rtattr *item = RTA_DATA(list); RTA_OK(item, len) && room--;
+	     item = RTA_NEXT(item, len)) {
+		const struct rtattr *table[TCA_RESEQ_PATH_MAX + 1] = {};
+		struct reseq_path_timeout path;
+
+		if (type != TCA_RESEQ_PATH_TIMEOUTS) {
+			reseq_options_add_number(options, type, get_number(item));
+			continue;
+		}
+		path_decode(item, table, &path.id);
+		path.timeout = get_number(table[TCA_RESEQ_PATH_TIMEOUT_NS]);
+		reseq_options_add_path(options, &path);
+	}
+}
+
 void options_decode(const void *payload, int len, struct reseq_options *options)
 {
 	const struct rtattr *table[TCA_RESEQ_MAX + 1] = {};
@@ -73,8 +151,13 @@ void options_decode(const void *payload, int len, struct reseq_options *options)
 	*options = (struct reseq_options){};
 	index_attributes(table, TCA_RESEQ_MAX, payload, len);
 	for (int type = TCA_RESEQ_PAD + 1; type <= TCA_RESEQ_MAX; type++)
-		if (table[type] && type != TCA_RESEQ_CARRIER)
+		if (table[type] && type != TCA_RESEQ_CARRIER && !reseq_option_is_list(type))
 			reseq_option_set(options, type, get_number(table[type]));
+	list_decode(table[TCA_RESEQ_MORE_PORTS], TCA_RESEQ_MORE_PORTS, TC_RESEQ_MAX_PORTS - 1,
+		    options);
+	list_decode(table[TCA_RESEQ_PATH_TIMEOUTS], TCA_RESEQ_PATH_TIMEOUTS, TC_RESEQ_MAX_PATHS,
+		    options);
+	list_decode(table[TCA_RESEQ_INGRESS], TCA_RESEQ_INGRESS, TC_RESEQ_MAX_DEVICES, options);
 	get_string(table[TCA_RESEQ_CARRIER], carrier, sizeof(carrier));
 	if (reseq_carrier_find(carrier) >= 0)
 		reseq_option_set(options, TCA_RESEQ_CARRIER, reseq_carrier_find(carrier));
@@ -114,4 +197,25 @@ bool stats_decode(const void *payload, int len, struct reseq_stats *stats,
 	if (table[TCA_RESEQ_STATS_FLOW])
 		identity_decode(table[TCA_RESEQ_STATS_FLOW], identity);
 	return table[TCA_RESEQ_STATS_FLOW];
+}
+
+u32 path_stats_decode(const void *payload, int len, struct reseq_path_stats *paths)
+{
+	const struct rtattr *stats[TCA_RESEQ_STATS_MAX + 1] = {};
+	u32 count = 0;
+
+	index_attributes(stats, TCA_RESEQ_STATS_MAX, payload, len);
+	if (!stats[TCA_RESEQ_STATS_PATHS])
+		return 0;
+	len = RTA_PAYLOAD(stats[TCA_RESEQ_STATS_PATHS]);
+	for (const struct rtattr *item = RTA_DATA(stats[TCA_RESEQ_STATS_PATHS]);
+	     RTA_OK(item, len) && count < TC_RESEQ_MAX_PATHS; item = RTA_NEXT(item, len)) {
+		const struct rtattr *table[TCA_RESEQ_PATH_MAX + 1] = {};
+		struct reseq_path_stats *path = &paths[count++];
+
+		path_decode(item, table, &path->id);
+		for (int type = TCA_RESEQ_PATH_PACKETS; type <= TCA_RESEQ_PATH_MAX; type++)
+			reseq_path_stat(path, type) = get_number(table[type]);
+	}
+	return count;
 }

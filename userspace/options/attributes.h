@@ -11,7 +11,8 @@
 /* The payload of TCA_OPTIONS, which the sender marks NLA_F_NESTED. */
 struct options_payload {
 	u32 len;
-	u8 data[(TCA_RESEQ_MAX + 1) * 16];
+	u8 data[(TCA_RESEQ_MAX + 1) * 16 + (TC_RESEQ_MAX_PORTS + TC_RESEQ_MAX_DEVICES) * 8 +
+		TC_RESEQ_MAX_PATHS * 36];
 };
 
 void options_encode(const struct reseq_options *options, struct options_payload *payload);
@@ -20,5 +21,8 @@ void options_decode(const void *payload, int len, struct reseq_options *options)
 /* The payload of TCA_STATS_APP. Returns whether it is a flow's, and then sets @identity. */
 bool stats_decode(const void *payload, int len, struct reseq_stats *stats,
 		  struct flow_identity *identity);
+
+/* From the same payload, a flow's paths. Returns how many, up to TC_RESEQ_MAX_PATHS. */
+u32 path_stats_decode(const void *payload, int len, struct reseq_path_stats *paths);
 
 #endif

@@ -28,10 +28,20 @@
 	{ "late", required_argument, NULL, QDISC_FLAG(LATE) }, \
 	{ "overflow", required_argument, NULL, QDISC_FLAG(OVERFLOW) }, \
 	{ "untag", no_argument, NULL, QDISC_FLAG(UNTAG) }, \
+	{ "drop", required_argument, NULL, QDISC_FLAG(DROP) }, \
+	{ "strays", required_argument, NULL, QDISC_FLAG(STRAYS) }, \
+	{ "paths", required_argument, NULL, QDISC_FLAG(PATHS) }, \
+	{ "path-by", required_argument, NULL, QDISC_FLAG(PATH_BY) }, \
+	{ "path_by", required_argument, NULL, QDISC_FLAG(PATH_BY) }, \
+	{ "adapt", required_argument, NULL, QDISC_FLAG(ADAPT) }, \
 	{ "flows", required_argument, NULL, QDISC_FLAG(FLOWS) }, \
 	{ "limit", required_argument, NULL, QDISC_FLAG(LIMIT) }, \
 	{ "memory-limit", required_argument, NULL, QDISC_FLAG(MEMORY_LIMIT) }, \
 	{ "memory_limit", required_argument, NULL, QDISC_FLAG(MEMORY_LIMIT) }
+
+/* Apart, since "--path" can also describe a path to the planner, and replay has no shards. */
+#define PATH_TIMEOUT_FLAG { "path", required_argument, NULL, QDISC_FLAG(PATH_TIMEOUTS) }
+#define SHARDS_FLAG	  { "shards", required_argument, NULL, QDISC_FLAG(SHARDS) }
 
 /* clang-format on */
 

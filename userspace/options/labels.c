@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "options/labels.h"
 
-#include <arpa/inet.h>
 #include <stdio.h>
+
+#include "options/lists.h"
 
 const char *const stat_names[TCA_RESEQ_STATS_MAX + 1] = {
 	[TCA_RESEQ_STATS_NEXT] = "next",
@@ -28,6 +29,18 @@ const char *const stat_names[TCA_RESEQ_STATS_MAX + 1] = {
 	[TCA_RESEQ_STATS_OTHER_DROPS] = "other_drops",
 	[TCA_RESEQ_STATS_MEMORY_BYTES] = "memory_bytes",
 	[TCA_RESEQ_STATS_MAX_TIMER_LATE_NS] = "max_timer_late_ns",
+	[TCA_RESEQ_STATS_LOST_DEVICES] = "lost_devices",
+	[TCA_RESEQ_STATS_STRAYS] = "strays",
+	[TCA_RESEQ_STATS_UNNUMBERED] = "unnumbered",
+	[TCA_RESEQ_STATS_COPIES_PASSED] = "copies_passed",
+	[TCA_RESEQ_STATS_PATH_FAULTS] = "path_faults",
+	[TCA_RESEQ_STATS_TIMEOUT_NOW_NS] = "timeout_now_ns",
+};
+
+const char *const path_stat_names[TCA_RESEQ_PATH_MAX + 1] = {
+	[TCA_RESEQ_PATH_PACKETS] = "packets", [TCA_RESEQ_PATH_MISSED] = "missed",
+	[TCA_RESEQ_PATH_FIRST] = "first",     [TCA_RESEQ_PATH_SKEW_NS] = "skew_ns",
+	[TCA_RESEQ_PATH_IDLE_NS] = "idle_ns",
 };
 
 void flow_identify(struct flow_identity *identity, const struct reseq_rule *rule,
@@ -45,17 +58,12 @@ void flow_identify(struct flow_identity *identity, const struct reseq_rule *rule
 
 static void append_end(struct flow_label *label, const u8 *address, u8 len, bool has_port, u16 port)
 {
-	char text[INET6_ADDRSTRLEN] = "*";
+	struct name_text name = len ? address_format(address, len) : (struct name_text){ "*" };
 
-	if (len == ETH_ALEN)
-		snprintf(text, sizeof(text), "%02x:%02x:%02x:%02x:%02x:%02x", address[0],
-			 address[1], address[2], address[3], address[4], address[5]);
-	else if (len)
-		inet_ntop(len == RESEQ_IPV4_LEN ? AF_INET : AF_INET6, address, text, sizeof(text));
 	if (!has_port)
-		append(label, " %s", text);
+		append(label, " %s", name.text);
 	else
-		append(label, len == RESEQ_IPV6_LEN ? " [%s]:%u" : " %s:%u", text, port);
+		append(label, len == RESEQ_IPV6_LEN ? " [%s]:%u" : " %s:%u", name.text, port);
 }
 
 struct flow_label flow_label(const struct flow_identity *identity)

@@ -8,6 +8,9 @@
 /* By TCA_RESEQ_STATS_*; NULL for those that are no figure. Times end in "_ns". */
 extern const char *const stat_names[TCA_RESEQ_STATS_MAX + 1];
 
+/* By TCA_RESEQ_PATH_*, from TCA_RESEQ_PATH_PACKETS. */
+extern const char *const path_stat_names[TCA_RESEQ_PATH_MAX + 1];
+
 struct flow_identity {
 	u32 rule; /* the class's minor; 0 for the qdisc's own rule */
 	char carrier[16];

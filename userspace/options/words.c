@@ -1,121 +1,101 @@
 // SPDX-License-Identifier: GPL-2.0
+/* From words to options. */
 #include "options/words.h"
 
 #include <ctype.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "core/carrier.h"
+#include "options/keywords.h"
+#include "options/lists.h"
 
-#define MAX_WORDS 64
-#define MAX_TEXT  1024
-
-enum value_kind {
-	COUNT,
-	HEX,
-	TIME,
-	SIZE,
-	FLAG,
-	CHOICE,
-	CARRIER,
-	PORTS,
-	START,
-	ID
-};
-
-/* In the order in which they are shown. A row with no word is the rest of the one before. */
-static const struct keyword {
-	int attribute;
-	enum value_kind kind;
-	const char *word;
-	const char *json_name;
-	const char *choices[3];
-} keywords[] = {
-	{ TCA_RESEQ_CARRIER, CARRIER, "seq", "seq", {} },
-	{ TCA_RESEQ_RAW_BASE, CHOICE, "base", "base", { "eth", "ip", "udp" } },
-	{ TCA_RESEQ_RAW_TYPE, HEX, "type", "type", {} },
-	{ TCA_RESEQ_RAW_OFFSET, COUNT, "offset", "offset", {} },
-	{ TCA_RESEQ_RAW_BITS, COUNT, "bits", "bits", {} },
-	{ TCA_RESEQ_RAW_LE, FLAG, "le", "le", {} },
-	{ TCA_RESEQ_RAW_ID_OFFSET, ID, "id", "id_offset", {} },
-	{ TCA_RESEQ_RAW_ID_BYTES, COUNT, NULL, "id_bytes", {} },
-	{ TCA_RESEQ_TIMEOUT, TIME, "timeout", "timeout_ns", {} },
-	{ TCA_RESEQ_BUFFER, SIZE, "buffer", "buffer_bytes", {} },
-	{ TCA_RESEQ_PACKETS, COUNT, "packets", "packets", {} },
-	{ TCA_RESEQ_PORT_MIN, PORTS, "port", "port_min", {} },
-	{ TCA_RESEQ_PORT_MAX, COUNT, NULL, "port_max", {} },
-	{ TCA_RESEQ_KEY, CHOICE, "key", "key", { "auto", "id", "none" } },
-	{ TCA_RESEQ_START, START, "start", "start", { "wait", "first", "number" } },
-	{ TCA_RESEQ_START_NUMBER, COUNT, NULL, "start_number", {} },
-	{ TCA_RESEQ_LATE, CHOICE, "late", "late", { "drop", "pass" } },
-	{ TCA_RESEQ_OVERFLOW, CHOICE, "overflow", "overflow", { "drop", "flush" } },
-	{ TCA_RESEQ_WINDOW, COUNT, "window", "window", {} },
-	{ TCA_RESEQ_IDLE, TIME, "idle", "idle_ns", {} },
-	{ TCA_RESEQ_MODULUS, COUNT, "modulus", "modulus", {} },
-	{ TCA_RESEQ_UNTAG, FLAG, "untag", "untag", {} },
-	{ TCA_RESEQ_FLOWS, COUNT, "flows", "flows", {} },
-	{ TCA_RESEQ_LIMIT, COUNT, "limit", "limit", {} },
-	{ TCA_RESEQ_MEMORY_LIMIT, SIZE, "memory_limit", "memory_limit_bytes", {} },
-};
+#define MAX_WORDS 96
+#define MAX_TEXT  2048
 
 const struct unit_syntax reseq_units = { .parse_size = parse_size };
-
-static __printf(2, 3) void append(struct options_text *out, const char *format, ...)
-{
-	size_t length = strlen(out->text);
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(out->text + length, sizeof(out->text) - length, format, args);
-	va_end(args);
-}
-
-struct options_text carrier_names(void)
-{
-	struct options_text out = {};
-
-	for (int i = RESEQ_CARRIER_RAW + 1; reseq_carriers[i].name; i++)
-		append(&out, "%s ", reseq_carriers[i].name);
-	append(&out, "%s", reseq_carriers[RESEQ_CARRIER_RAW].name);
-	return out;
-}
 
 static int parse_choice(const struct keyword *keyword, const char *text, u64 *value,
 			struct error *error)
 {
 	const char *const *choices = keyword->choices;
+	char others[64], *end = others;
 
-	for (*value = 0; *value < ARRAY_SIZE(keyword->choices) && choices[*value]; ++*value)
+	for (*value = 0; choices[*value]; ++*value)
 		if (!strcmp(text, choices[*value]))
 			return 0;
-	if (!choices[2])
-		return error_set(error, "'%s' is not %s or %s", text, choices[0], choices[1]);
-	return error_set(error, "'%s' is not %s, %s or %s%s", text, choices[0], choices[1],
-			 keyword->kind == START ? "a " : "", choices[2]);
+	for (; choices[1]; choices++)
+		end += sprintf(end, "%s%s", end == others ? "" : ", ", *choices);
+	return error_set(error, "'%s' is not %s or %s%s", text, others,
+			 keyword->kind == START ? "a " : "", *choices);
 }
 
-static int parse_ports(const char *text, u64 *low, u64 *high, struct error *error)
+static int parse_ports(struct reseq_options *options, const char *text, struct error *error)
 {
-	const char *dash = strchr(text, '-'), *low_text = text;
-	char first[24];
+	struct reseq_port_range ports[TC_RESEQ_MAX_PORTS];
+	int count = ports_parse(text, ports, error);
 
-	if (!strcmp(text, "any")) {
-		*low = 0;
-		*high = U16_MAX;
+	if (count < 0)
+		return -1;
+	reseq_options_set_ports(options, ports, count);
+	return 0;
+}
+
+/* As many bytes as it needs or, in hexadecimal, as it is written with. */
+static u32 bytes_of(const char *text, u64 number)
+{
+	u32 bytes = 1;
+
+	if (!strncasecmp(text, "0x", 2))
+		return (strlen(text) - 1) / 2;
+	while (number >>= 8)
+		bytes++;
+	return bytes;
+}
+
+static int parse_match(struct reseq_options *options, char **words, struct error *error)
+{
+	const char *slash = strchr(words[1], '/');
+	u64 offset, value, mask = 0;
+	char value_text[32];
+	u32 bytes;
+
+	snprintf(value_text, sizeof(value_text), "%.*s", (int)strcspn(words[1], "/"), words[1]);
+	if (parse_count(words[0], U16_MAX, &offset, error) ||
+	    parse_count(value_text, U64_MAX, &value, error) ||
+	    (slash && parse_count(slash + 1, U64_MAX, &mask, error)))
+		return -1;
+	bytes = max(bytes_of(value_text, value), slash ? bytes_of(slash + 1, mask) : 1);
+	if (bytes > sizeof(u64))
+		return error_set(error, "'%s' is longer than 8 bytes", words[1]);
+	reseq_option_set(options, TCA_RESEQ_RAW_MATCH_OFFSET, offset);
+	reseq_option_set(options, TCA_RESEQ_RAW_MATCH_BYTES, bytes);
+	reseq_option_set(options, TCA_RESEQ_RAW_MATCH_VALUE, value);
+	reseq_option_set(options, TCA_RESEQ_RAW_MATCH_MASK,
+			 slash ? mask : U64_MAX >> (64 - 8 * bytes));
+	return 0;
+}
+
+static int parse_path(struct reseq_options *options, char **words, const struct unit_syntax *syntax,
+		      struct error *error)
+{
+	struct reseq_path_timeout path;
+
+	if (!strcmp(words[0], "none")) {
+		reseq_option_set(options, TCA_RESEQ_PATH_TIMEOUTS, 0);
 		return 0;
 	}
-	if (dash && dash > text && dash - text < (int)sizeof(first)) {
-		snprintf(first, sizeof(first), "%.*s", (int)(dash - text), text);
-		low_text = first;
-		text = dash + 1;
-	}
-	if (parse_count(low_text, U16_MAX, low, error))
+	if (path_id_parse(words[0], &path.id, error) ||
+	    parse_time(words[1], syntax->bare_time_unit, &path.timeout, error))
 		return -1;
-	return parse_count(text, U16_MAX, high, error);
+	reseq_options_add_path(options, &path);
+	if (options->value[TCA_RESEQ_PATH_TIMEOUTS] <= TC_RESEQ_MAX_PATHS)
+		return 0;
+	options->value[TCA_RESEQ_PATH_TIMEOUTS] = TC_RESEQ_MAX_PATHS;
+	return error_set(error, "at most %d paths can have a timeout", TC_RESEQ_MAX_PATHS);
 }
 
-/* Sets the keyword's attribute, and that of the row after it if it takes two. */
+/* Sets the keyword's attribute, and those of the rows that are the rest of it. */
 static int parse_value(struct reseq_options *options, const struct keyword *keyword, char **words,
 		       const struct unit_syntax *syntax, struct error *error)
 {
@@ -123,6 +103,8 @@ static int parse_value(struct reseq_options *options, const struct keyword *keyw
 	u64 *value = &options->value[keyword->attribute], *second = value + 1;
 	u64 second_bit = BIT_ULL(keyword->attribute + 1);
 
+	if (keyword->kind == PATH)
+		return parse_path(options, words, syntax, error);
 	options->given |= BIT_ULL(keyword->attribute);
 	switch (keyword->kind) {
 	case FLAG:
@@ -141,8 +123,11 @@ static int parse_value(struct reseq_options *options, const struct keyword *keyw
 		*value = reseq_carrier_find(words[0]);
 		return 0;
 	case PORTS:
-		options->given |= second_bit;
-		return parse_ports(words[0], value, second, error);
+		return parse_ports(options, words[0], error);
+	case DEVICES:
+		return ingress_parse(words[0], options, error);
+	case MATCH:
+		return parse_match(options, words, error);
 	case ID:
 		options->given |= second_bit;
 		if (parse_count(words[0], most, value, error))
@@ -164,9 +149,21 @@ static int parse_value(struct reseq_options *options, const struct keyword *keyw
 
 static const struct keyword *find_keyword(const char *word)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(keywords); i++)
-		if (keywords[i].word && !strcmp(word, keywords[i].word))
-			return &keywords[i];
+	for (const struct keyword *keyword = keywords; keyword->attribute; keyword++)
+		if (keyword->word && !strcmp(word, keyword->word))
+			return keyword;
+	return NULL;
+}
+
+/* What follows the keyword, if that is two words. @first may be NULL. */
+static const char *two_values(const struct keyword *keyword, const char *first)
+{
+	if (keyword->kind == ID)
+		return "an offset and a length";
+	if (keyword->kind == MATCH)
+		return "an offset and a value";
+	if (keyword->kind == PATH && !(first && !strcmp(first, "none")))
+		return "an id and a time";
 	return NULL;
 }
 
@@ -175,14 +172,15 @@ int options_parse_words(struct reseq_options *options, int argc, char **argv,
 {
 	for (int at = 0; at < argc; at++) {
 		const struct keyword *keyword = find_keyword(argv[at]);
+		const char *two;
 		int values;
 
 		if (!keyword)
 			return error_set(error, "unknown option '%s'", argv[at]);
-		values = keyword->kind == ID ? 2 : keyword->kind != FLAG;
+		two = two_values(keyword, at + 1 < argc ? argv[at + 1] : NULL);
+		values = two ? 2 : keyword->kind != FLAG;
 		if (at + values >= argc)
-			return error_set(error, "%s needs %s", keyword->word,
-					 values == 2 ? "an offset and a length" : "a value");
+			return error_set(error, "%s needs %s", keyword->word, two ?: "a value");
 		if (parse_value(options, keyword, argv + at + 1, syntax, error))
 			return error_wrap(error, "%s", keyword->word);
 		at += values;
@@ -209,70 +207,15 @@ int options_parse_one(struct reseq_options *options, const char *keyword, const 
 		      struct error *error)
 {
 	char *words[] = { (char *)keyword, (char *)value };
-	char text[MAX_TEXT + 1];
+	const struct keyword *row = find_keyword(keyword);
+	char text[MAX_TEXT + 1], *equals;
 
-	if (!value || (strcmp(keyword, "seq") && strcmp(keyword, "id")))
+	if (!value || !row || (row->kind != CARRIER && !two_values(row, value)))
 		return options_parse_words(options, value ? 2 : 1, words, &reseq_units, error);
 	/* A whole rule, as "reseq measure" prints it, brings the keyword along. */
 	snprintf(text, sizeof(text), "%s %s", strncmp(value, "seq ", 4) ? keyword : "", value);
+	equals = row->kind == PATH ? strrchr(text, '=') : NULL;
+	if (equals)
+		*equals = ' ';
 	return options_parse_text(options, text, error);
-}
-
-static const char *value_name(const struct keyword *keyword, u64 value)
-{
-	if (keyword->kind == CARRIER)
-		return reseq_carriers[value].name;
-	/* A newer module may know more choices. */
-	return value < ARRAY_SIZE(keyword->choices) ? keyword->choices[value] : NULL;
-}
-
-static void append_value(struct options_text *out, const struct keyword *keyword, const u64 *value)
-{
-	if (keyword->kind == START && *value == TC_RESEQ_START_NUMBER)
-		append(out, " %llu", value[1]);
-	else if (value_name(keyword, *value))
-		append(out, " %s", value_name(keyword, *value));
-	else if (keyword->kind == TIME)
-		append(out, " %s", format_time(*value).text);
-	else if (keyword->kind == PORTS && value[0] != value[1])
-		append(out, " %llu-%llu", value[0], value[1]);
-	else if (keyword->kind == ID)
-		append(out, " %llu %llu", value[0], value[1]);
-	else if (keyword->kind == HEX && *value > 0xff)
-		append(out, " 0x%04llx", *value);
-	else if (keyword->kind != FLAG)
-		append(out, " %llu", *value);
-}
-
-struct options_text options_format(const struct reseq_options *options)
-{
-	struct options_text out = {};
-
-	for (size_t i = 0; i < ARRAY_SIZE(keywords); i++) {
-		const struct keyword *keyword = &keywords[i];
-		const u64 *value = &options->value[keyword->attribute];
-
-		if (!keyword->word || !reseq_option_given(options, keyword->attribute) ||
-		    (keyword->kind == FLAG && !*value))
-			continue;
-		append(&out, "%s%s", *out.text ? " " : "", keyword->word);
-		append_value(&out, keyword, value);
-	}
-	return out;
-}
-
-bool option_field(const struct reseq_options *options, int attribute, struct option_field *field)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(keywords); i++) {
-		if (keywords[i].attribute != attribute || !reseq_option_given(options, attribute))
-			continue;
-		*field = (struct option_field){
-			.name = keywords[i].json_name,
-			.text = value_name(&keywords[i], options->value[attribute]),
-			.number = options->value[attribute],
-			.is_flag = keywords[i].kind == FLAG,
-		};
-		return true;
-	}
-	return false;
 }

@@ -21,12 +21,15 @@ int options_parse_words(struct reseq_options *options, int argc, char **argv,
 /* Words in one string, in reseq's units. */
 int options_parse_text(struct reseq_options *options, const char *text, struct error *error);
 
-/* One keyword and its value, NULL for a flag. That of "seq" may go on with more words. */
+/*
+ * One keyword and its value, NULL for a flag. That of "seq" may go on with more words, and that
+ * of "path" is ID=TIME.
+ */
 int options_parse_one(struct reseq_options *options, const char *keyword, const char *value,
 		      struct error *error);
 
 struct options_text {
-	char text[640];
+	char text[2048];
 };
 
 /* Words that both tc and options_parse_text() read back as the same options. */
@@ -43,7 +46,7 @@ struct option_field {
 	bool is_flag;
 };
 
-/* Returns false if the option is not given, or not shown. */
+/* Returns false if the option is not given, or is a list. */
 bool option_field(const struct reseq_options *options, int attribute, struct option_field *field);
 
 #endif

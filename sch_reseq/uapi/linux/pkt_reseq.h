@@ -10,6 +10,14 @@
 #define TC_RESEQ_FIRST_FLOW 0x8000
 #define TC_RESEQ_MAX_FLOWS  32768
 
+#define TC_RESEQ_MAX_PORTS   8 /* ranges, the first included */
+#define TC_RESEQ_MAX_PATHS   8
+#define TC_RESEQ_MAX_DEVICES 32
+#define TC_RESEQ_MAX_SHARDS  64
+
+/* A list is a nest of attributes of this type. */
+#define TCA_RESEQ_ITEM 1
+
 /* In TCA_OPTIONS, which needs NLA_F_NESTED. What a change leaves out stays as it is. */
 enum {
 	TCA_RESEQ_UNSPEC,
@@ -40,6 +48,20 @@ enum {
 	TCA_RESEQ_RAW_LE,	 /* u32, 0 or 1 */
 	TCA_RESEQ_RAW_ID_OFFSET, /* u32, bytes, together with the next */
 	TCA_RESEQ_RAW_ID_BYTES,	 /* u32 */
+
+	TCA_RESEQ_RAW_MATCH_OFFSET, /* u32, bytes, together with the next three */
+	TCA_RESEQ_RAW_MATCH_BYTES,  /* u32 */
+	TCA_RESEQ_RAW_MATCH_VALUE,  /* u64 */
+	TCA_RESEQ_RAW_MATCH_MASK,   /* u64 */
+	TCA_RESEQ_DROP,		    /* u32, TC_RESEQ_DROP_* */
+	TCA_RESEQ_STRAYS,	    /* u32, TC_RESEQ_STRAYS_* */
+	TCA_RESEQ_MORE_PORTS,	    /* list of u32, min << 16 | max; with TCA_RESEQ_PORT_MIN */
+	TCA_RESEQ_PATHS,	    /* u32; 0 for no claim */
+	TCA_RESEQ_PATH_BY,	    /* u32, TC_RESEQ_PATH_BY_* */
+	TCA_RESEQ_PATH_TIMEOUTS,    /* list of nested TCA_RESEQ_PATH_* */
+	TCA_RESEQ_ADAPT,	    /* u64, ns: the least timeout; 0 for a fixed one */
+	TCA_RESEQ_INGRESS,	    /* list of u32, ifindex; qdisc only */
+	TCA_RESEQ_SHARDS,	    /* u32, qdisc only, fixed at creation */
 	__TCA_RESEQ_MAX
 };
 
@@ -73,7 +95,25 @@ enum {
 	TC_RESEQ_BASE_UDP,
 };
 
-/* In TCA_STATS_APP. All but TCA_RESEQ_STATS_FLOW are u64. */
+enum {
+	TC_RESEQ_DROP_ALLOWED,
+	TC_RESEQ_DROP_NEVER,
+};
+
+enum {
+	TC_RESEQ_STRAYS_REVERT,
+	TC_RESEQ_STRAYS_FOLLOW,
+};
+
+enum {
+	TC_RESEQ_PATH_BY_ORDER,
+	TC_RESEQ_PATH_BY_DEV,
+	TC_RESEQ_PATH_BY_SOURCE,
+	TC_RESEQ_PATH_BY_DESTINATION,
+	TC_RESEQ_PATH_BY_VLAN,
+};
+
+/* In TCA_STATS_APP. Each is a u64, unless it says otherwise. */
 enum {
 	TCA_RESEQ_STATS_UNSPEC,
 	TCA_RESEQ_STATS_PAD,
@@ -107,6 +147,17 @@ enum {
 	TCA_RESEQ_STATS_OTHER_DROPS, /* taken by a filter, no memory, or held at a reset */
 	TCA_RESEQ_STATS_MEMORY_BYTES,
 	TCA_RESEQ_STATS_MAX_TIMER_LATE_NS,
+	TCA_RESEQ_STATS_LOST_DEVICES, /* with TCA_RESEQ_INGRESS */
+
+	/* Of a flow, and in total of the qdisc */
+	TCA_RESEQ_STATS_STRAYS,
+	TCA_RESEQ_STATS_UNNUMBERED,    /* a part of passed */
+	TCA_RESEQ_STATS_COPIES_PASSED, /* a part of passed */
+	TCA_RESEQ_STATS_PATH_FAULTS,
+	TCA_RESEQ_STATS_TIMEOUT_NOW_NS, /* with TCA_RESEQ_ADAPT */
+
+	/* Of a flow only */
+	TCA_RESEQ_STATS_PATHS, /* list of nested TCA_RESEQ_PATH_* */
 	__TCA_RESEQ_STATS_MAX
 };
 
@@ -130,5 +181,23 @@ enum {
 };
 
 #define TCA_RESEQ_FLOW_MAX (__TCA_RESEQ_FLOW_MAX - 1)
+
+/* A path, in an option or in a flow's statistics. One of the first three names it. */
+enum {
+	TCA_RESEQ_PATH_UNSPEC,
+	TCA_RESEQ_PATH_PAD,
+	TCA_RESEQ_PATH_DEV,	   /* u32, ifindex */
+	TCA_RESEQ_PATH_VLAN,	   /* u32; 0 for untagged */
+	TCA_RESEQ_PATH_ADDRESS,	   /* 4, 6 or 16 bytes: IPv4, MAC or IPv6 */
+	TCA_RESEQ_PATH_TIMEOUT_NS, /* u64, in an option */
+	TCA_RESEQ_PATH_PACKETS,	   /* u64, in statistics, as are the rest */
+	TCA_RESEQ_PATH_MISSED,
+	TCA_RESEQ_PATH_FIRST,
+	TCA_RESEQ_PATH_SKEW_NS,
+	TCA_RESEQ_PATH_IDLE_NS,
+	__TCA_RESEQ_PATH_MAX
+};
+
+#define TCA_RESEQ_PATH_MAX (__TCA_RESEQ_PATH_MAX - 1)
 
 #endif

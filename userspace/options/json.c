@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "options/json.h"
+
+#include "options/labels.h"
+#include "options/lists.h"
+#include "options/words.h"
+
+static void append_to(json_t *object, const char *name, json_t *item)
+{
+	if (!json_object_get(object, name))
+		json_object_set_new(object, name, json_array());
+	json_array_append_new(json_object_get(object, name), item);
+}
+
+static json_t *path_json(const struct reseq_path_id *id)
+{
+	return json_pack("{so}", "id", json_text(path_id_format(id).text));
+}
+
+static void add_lists(json_t *object, const struct reseq_options *options)
+{
+	struct reseq_port_range ports[TC_RESEQ_MAX_PORTS];
+	u32 port_count = reseq_options_ports(options, ports);
+
+	for (u32 i = 0; port_count > 1 && i < port_count; i++)
+		append_to(object, "ports",
+			  json_pack("{sisi}", "min", ports[i].min, "max", ports[i].max));
+	for (u32 i = 0; i < reseq_option(options, TCA_RESEQ_PATH_TIMEOUTS, 0); i++) {
+		json_t *path = path_json(&options->path_timeouts[i].id);
+
+		json_object_set_new(path, "timeout_ns",
+				    json_u64(options->path_timeouts[i].timeout));
+		append_to(object, "path_timeouts", path);
+	}
+	for (u32 i = 0; i < reseq_option(options, TCA_RESEQ_INGRESS, 0); i++)
+		append_to(object, "ingress", json_text(device_format(options->ingress[i]).text));
+}
+
+void options_add_json(json_t *object, const struct reseq_options *options)
+{
+	struct option_field field;
+
+	for (int attribute = 0; attribute <= TCA_RESEQ_MAX; attribute++) {
+		if (!option_field(options, attribute, &field))
+			continue;
+		if (field.text)
+			json_object_set_new(object, field.name, json_text(field.text));
+		else if (field.is_flag)
+			json_object_set_new(object, field.name, json_boolean(field.number));
+		else
+			json_object_set_new(object, field.name, json_u64(field.number));
+	}
+	add_lists(object, options);
+}
+
+json_t *path_stats_json(const struct reseq_path_stats *paths, u32 count)
+{
+	json_t *array = json_array();
+
+	for (u32 i = 0; i < count; i++) {
+		json_t *path = path_json(&paths[i].id);
+
+		for (int type = TCA_RESEQ_PATH_PACKETS; type <= TCA_RESEQ_PATH_MAX; type++)
+			json_object_set_new(path, path_stat_names[type],
+					    json_u64(reseq_path_stat(&paths[i], type)));
+		json_array_append_new(array, path);
+	}
+	return array;
+}

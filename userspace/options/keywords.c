@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "options/keywords.h"
+
+#include "core/options.h"
+
+/* clang-format off */
+const struct keyword keywords[] = {
+	{ TCA_RESEQ_CARRIER, CARRIER, "seq", "seq", {} },
+	{ TCA_RESEQ_RAW_BASE, CHOICE, "base", "base", { "eth", "ip", "udp" } },
+	{ TCA_RESEQ_RAW_TYPE, HEX, "type", "type", {} },
+	{ TCA_RESEQ_RAW_OFFSET, COUNT, "offset", "offset", {} },
+	{ TCA_RESEQ_RAW_BITS, COUNT, "bits", "bits", {} },
+	{ TCA_RESEQ_RAW_LE, FLAG, "le", "le", {} },
+	{ TCA_RESEQ_RAW_ID_OFFSET, ID, "id", "id_offset", {} },
+	{ TCA_RESEQ_RAW_ID_BYTES, COUNT, NULL, "id_bytes", {} },
+	{ TCA_RESEQ_RAW_MATCH_OFFSET, MATCH, "match", "match_offset", {} },
+	{ TCA_RESEQ_RAW_MATCH_BYTES, COUNT, NULL, "match_bytes", {} },
+	{ TCA_RESEQ_RAW_MATCH_VALUE, COUNT, NULL, "match_value", {} },
+	{ TCA_RESEQ_RAW_MATCH_MASK, COUNT, NULL, "match_mask", {} },
+	{ TCA_RESEQ_TIMEOUT, TIME, "timeout", "timeout_ns", {} },
+	{ TCA_RESEQ_BUFFER, SIZE, "buffer", "buffer_bytes", {} },
+	{ TCA_RESEQ_PACKETS, COUNT, "packets", "packets", {} },
+	{ TCA_RESEQ_PORT_MIN, PORTS, "port", "port_min", {} },
+	{ TCA_RESEQ_PORT_MAX, COUNT, NULL, "port_max", {} },
+	{ TCA_RESEQ_KEY, CHOICE, "key", "key", { "auto", "id", "none" } },
+	{ TCA_RESEQ_START, START, "start", "start", { "wait", "first", "number" } },
+	{ TCA_RESEQ_START_NUMBER, COUNT, NULL, "start_number", {} },
+	{ TCA_RESEQ_LATE, CHOICE, "late", "late", { "drop", "pass" } },
+	{ TCA_RESEQ_OVERFLOW, CHOICE, "overflow", "overflow", { "drop", "flush" } },
+	{ TCA_RESEQ_WINDOW, COUNT, "window", "window", {} },
+	{ TCA_RESEQ_IDLE, TIME, "idle", "idle_ns", {} },
+	{ TCA_RESEQ_MODULUS, COUNT, "modulus", "modulus", {} },
+	{ TCA_RESEQ_UNTAG, FLAG, "untag", "untag", {} },
+	{ TCA_RESEQ_DROP, CHOICE, "drop", "drop", { "allowed", "never" } },
+	{ TCA_RESEQ_STRAYS, CHOICE, "strays", "strays", { "revert", "follow" } },
+	{ TCA_RESEQ_PATHS, COUNT, "paths", "paths", {} },
+	{ TCA_RESEQ_PATH_BY, CHOICE, "path_by", "path_by",
+	  { "order", "dev", "source", "destination", "vlan" } },
+	{ TCA_RESEQ_PATH_TIMEOUTS, PATH, "path", NULL, {} },
+	{ TCA_RESEQ_ADAPT, TIME, "adapt", "adapt_ns", {} },
+	{ TCA_RESEQ_FLOWS, COUNT, "flows", "flows", {} },
+	{ TCA_RESEQ_LIMIT, COUNT, "limit", "limit", {} },
+	{ TCA_RESEQ_MEMORY_LIMIT, SIZE, "memory_limit", "memory_limit_bytes", {} },
+	{ TCA_RESEQ_SHARDS, COUNT, "shards", "shards", {} },
+	{ TCA_RESEQ_INGRESS, DEVICES, "ingress", NULL, {} },
+	{}
+};

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Each option's word, and the kind of value that follows it. Only this folder needs it. */
+#ifndef RESEQ_OPTIONS_KEYWORDS_H
+#define RESEQ_OPTIONS_KEYWORDS_H
+
+enum value_kind {
+	COUNT,
+	HEX,
+	TIME,
+	SIZE,
+	FLAG,
+	CHOICE,
+	CARRIER,
+	PORTS,
+	START,
+	ID,
+	MATCH,
+	PATH,
+	DEVICES
+};
+
+struct keyword {
+	int attribute;
+	enum value_kind kind;
+	const char *word; /* NULL if it is the rest of the row before */
+	const char *json_name;
+	const char *choices[6];
+};
+
+/* In the order in which they are shown. The last row has no attribute. */
+extern const struct keyword keywords[];
+
+#endif
