@@ -8,7 +8,7 @@
 #include "common/cli.h"
 #include "common/output_file.h"
 #include "plan/network_report.h"
-#include "plan/path_options.h"
+#include "path/flags.h"
 #include "topology/reader.h"
 
 #define MAX_PLACEMENTS 8

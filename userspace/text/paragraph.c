@@ -31,20 +31,3 @@ void print_paragraph(FILE *out, int first, int rest, const char *format, ...)
 	fputc('\n', out);
 	free(text);
 }
-
-char *format_place(const json_t *devices, const char *ifb)
-{
-	const json_t *name;
-	size_t length, i;
-	char *text;
-	FILE *out = must_have(open_memstream(&text, &length));
-
-	json_array_foreach(devices, i, name)
-		fprintf(out, "%s ", json_string_value(name));
-	if (ifb)
-		fprintf(out, "ingress, through %s", ifb);
-	else
-		fputs("egress", out);
-	fclose(out);
-	return must_have(text);
-}

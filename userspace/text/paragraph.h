@@ -5,14 +5,12 @@
 
 #include <stdio.h>
 
+#include "netlink/place.h"
 #include "text/json.h"
 
 #define SCREEN_WIDTH 80
 
 /* Breaks lines at spaces. The first is indented by @first, the others by @rest. */
 __printf(4, 5) void print_paragraph(FILE *out, int first, int rest, const char *format, ...);
-
-/* "eth0 eth1 ingress, through reseq2", or with no @ifb "eth0 egress". To be freed. */
-char *format_place(const json_t *devices, const char *ifb);
 
 #endif

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The options of every subcommand that plans a network. They are used as those
- * of plan/path_options.h are. --lossless is among those, and so not here: copy
+ * of path/flags.h are. --lossless is among those, and so not here: copy
  * it to settings.lossless.
  */
 #ifndef RESEQ_TOPOLOGY_FLAGS_H

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "plan/path_options.h"
+#include "path/flags.h"
 
 #include <stdlib.h>
 #include <string.h>

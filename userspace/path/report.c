@@ -2,7 +2,7 @@
 /* One path's plan, as text and as JSON. */
 #include <stdio.h>
 
-#include "plan/path_options.h"
+#include "path/flags.h"
 
 static u64 rounded(const struct quantity *quantity)
 {
