@@ -9,17 +9,26 @@
 set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")
-cache=${RESEQ_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/reseq}
-PATH=$PATH:/usr/sbin:/sbin
+# shellcheck source=cache.sh
+source "$here/cache.sh"
 
-die() {
-	echo "fetch.sh: $*" >&2
-	exit 1
+# ask_apt ARGUMENT...: apt-cache, which can take seconds, with its answers kept until the next update
+ask_apt() {
+	local lists answer
+
+	eval "$(apt-config shell lists Dir::State::lists/d)"
+	answer=$cache/answers/$(digest "$lists" "$@")
+	if [[ ! $answer -nt $lists ]]; then
+		mkdir -p "${answer%/*}"
+		LC_ALL=C apt-cache "$@" >"$answer.$$" 2>/dev/null || true
+		mv "$answer.$$" "$answer"
+	fi
+	cat "$answer"
 }
 
 # dependencies PACKAGE PATTERN
 dependencies() {
-	apt-cache depends "$1" 2>/dev/null |
+	ask_apt depends "$1" |
 		awk -v pattern="$2" '$1 == "Depends:" && $2 ~ pattern { print $2 }'
 }
 
@@ -33,25 +42,6 @@ unpack() {
 		dpkg-deb -x "$deb" .
 		rm "$deb"
 	done
-}
-
-# cached NAME COMMAND...: run COMMAND in an empty folder, unless it once succeeded
-cached() {
-	local dir=$cache/$1
-
-	shift
-	mkdir -p "$cache"
-	(
-		flock 9
-		[[ -e $dir/complete ]] && exit
-		echo "Preparing $dir" >&2
-		rm -rf "$dir"
-		mkdir "$dir"
-		cd "$dir"
-		"$@" >&2
-		touch complete
-	) 9>"$dir.lock"
-	echo "$dir"
 }
 
 unpack_kernel() {
@@ -89,7 +79,7 @@ unpack_source() {
 }
 
 source_version() {
-	apt-cache show --no-all-versions linux-source-6.12 | sed -n 's/^Version: //p' |
+	ask_apt show --no-all-versions linux-source-6.12 | sed -n 's/^Version: //p' |
 		tr '~' - | grep . || die "apt knows no linux-source-6.12; run 'make deps'"
 }
 

@@ -17,7 +17,8 @@
 set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")
-PATH=$PATH:/usr/sbin:/sbin
+# shellcheck source=cache.sh
+source "$here/cache.sh"
 cpus=(-smp 1 -icount "shift=${RESEQ_VM_SHIFT:-0},sleep=off")
 root=/ bare=''
 export RESEQ_CLOCK=instruction${RESEQ_VM_SHIFT:+-slowed}
@@ -45,7 +46,7 @@ job=$(mktemp -d)
 trap 'rm -rf "$job"' EXIT
 
 make_initramfs() {
-	local dir=$job/initramfs count=10 file
+	local dir=initramfs count=10 file
 
 	mkdir -p "$dir"/{bin,modules}
 	cp "$(command -v busybox)" "$dir/bin"
@@ -55,13 +56,15 @@ make_initramfs() {
 		count=$((count + 1))
 	done < <(modprobe -C /dev/null -d "$kernel" -S "${modules##*/}" -a --show-depends \
 		virtio_pci 9pnet_virtio 9p overlay | awk '$1 == "insmod" && !seen[$2]++ { print $2 }')
-	(cd "$dir" && find . | cpio --quiet -o -H newc) >"$job/initrd"
+	(cd "$dir" && find . | cpio --quiet -o -H newc) >initrd
+	rm -r "$dir"
 }
 
 write_job() {
 	declare -p "${!RESEQ_@}"
 	echo 'export PATH=/usr/sbin:/usr/bin:/sbin:/bin HOME=/root'
 	echo 'stty -F /dev/ttyS1 -opost && exec </dev/null >/dev/ttyS1 2>&1'
+	echo "/run/busybox date -s @$EPOCHSECONDS >/dev/null"
 	if [[ $root == / ]]; then
 		printf 'mkdir -p /lib/modules/%q && mount --bind %q /lib/modules/%q\n' \
 			"${modules##*/}" "$modules" "${modules##*/}"
@@ -77,19 +80,45 @@ write_job() {
 	echo 'stty -F /dev/ttyS1 -opost; /run/busybox reboot -nf'
 }
 
-make_initramfs
-write_job "$@" >"$job/job"
+# emulate FOLDER OPTION...: the machine, with the initramfs in that folder
+emulate() {
+	local share='security_model=none,multidevs=remap'
+
+	timeout --foreground "${RESEQ_VM_SECONDS:-900}" "${machine[@]}" -initrd "$1/initrd" \
+		-virtfs "local,path=$root,mount_tag=host,readonly=on,$share" \
+		-virtfs "local,path=$job,mount_tag=job,$share" \
+		-serial "file:$job/console" "${@:2}" 2>"$job/qemu"
+}
+
+show_console() {
+	echo "run.sh: the guest crashed or ran out of time. Its console:" >&2
+	tail -q -n 100 "$job/qemu" "$job/console" >&2
+	exit 1
+}
+
+# A boot costs more than most tests. So each machine boots once, and guests resume from there.
+take_snapshot() {
+	make_initramfs
+	{
+		until grep -qs booted "$job/said" || [[ -e $job/ended ]]; do sleep 0.1; done
+		printf '%s\n' 'migrate_set_parameter max-bandwidth 10G' \
+			'migrate "exec:cat >state"' quit
+	} | {
+		emulate . -serial "file:$job/said" -serial null -monitor stdio >/dev/null || true
+		touch "$job/ended"
+	}
+	[[ -s state ]] || show_console
+}
+
 # With programs at fixed addresses QEMU reuses its translations, and runs several times as fast.
 options='console=ttyS0 loglevel=5 panic=-1 oops=panic cryptomgr.notests tsc=reliable norandmaps'
-share='security_model=none,multidevs=remap'
-timeout --foreground "${RESEQ_VM_SECONDS:-900}" qemu-system-x86_64 -M q35 -m 2G "${cpus[@]}" \
-	-nodefaults -display none -no-reboot -kernel "$kernel/vmlinuz" -initrd "$job/initrd" \
-	-append "$options" \
-	-serial "file:$job/console" -chardev stdio,id=out,signal=on -serial chardev:out \
-	-virtfs "local,path=$root,mount_tag=host,readonly=on,$share" \
-	-virtfs "local,path=$job,mount_tag=job,$share" </dev/null 2>"$job/qemu" || true
+machine=(qemu-system-x86_64 -M q35 -m 2G "${cpus[@]}" -nodefaults -display none -no-reboot
+	-kernel "$kernel/vmlinuz" -append "$options reseq_snapshot")
+snapshot=$(cached "booted/${kernel##*/}-$(digest "${machine[@]}" "$(<"$here/init.sh")" \
+	"$(stat -Lc %Y "$(command -v "${machine[0]}")" "$kernel/vmlinuz")")" take_snapshot)
 
-[[ -s $job/status ]] && exit "$(<"$job/status")"
-echo "run.sh: the guest crashed or ran out of time. Its console:" >&2
-tail -q -n 100 "$job/qemu" "$job/console" >&2
-exit 1
+write_job "$@" >"$job/job"
+emulate "$snapshot" -chardev stdio,id=out,signal=on -serial chardev:out -serial pipe:/dev/zero \
+	-incoming "exec:cat $(printf %q "$snapshot/state")" </dev/null || true
+[[ -s $job/status ]] || show_console
+exit "$(<"$job/status")"
