@@ -12,7 +12,8 @@ LIBRARY_LIBS = $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lm
 
 SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -D_GNU_SOURCE \
 	-D_FILE_OFFSET_BITS=64 -DRESEQ_VERSION='"$(VERSION)"' \
-	-iquote userspace -iquote userspace/common -iquote sch_reseq -Isch_reseq/uapi $(LIBRARY_CFLAGS)
+	-iquote userspace -iquote userspace/common -iquote sch_reseq \
+	-Isch_reseq/uapi -Ireseq_link/uapi $(LIBRARY_CFLAGS)
 COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 
 # All but main(): the command, the plugin and the tests each link what they need of it.
@@ -26,7 +27,7 @@ all: tools module ## The tools, and the module for the kernel in KDIR
 
 tools: build/reseq build/tc/q_reseq.so ## build/reseq and build/tc/q_reseq.so
 
-module: ## sch_reseq.ko
+module: ## sch_reseq.ko and reseq_link.ko
 	@test -d "$(KDIR)" || { echo "No kernel headers in $(KDIR): install them," \
 		"set KDIR, or run 'make tools' to leave the module out" >&2; exit 1; }
 	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" modules
@@ -67,8 +68,8 @@ format: ## Lay the C files out as lint wants them
 	git ls-files -co --exclude-standard '*.[ch]' | xargs clang-format -i
 
 clean: ## Remove what was built
-	rm -rf build Module.symvers modules.order sch_reseq.ko sch_reseq.mod* sch_reseq.o .*.cmd .*.o
-	find sch_reseq \( -name '*.o' -o -name '.*.cmd' -o -name '.*.d' \) -delete
+	rm -rf build Module.symvers modules.order *.ko *.mod *.mod.c *.o .*.cmd .*.o
+	find $(wildcard sch_reseq reseq_link) \( -name '*.o' -o -name '.*.cmd' -o -name '.*.d' \) -delete
 
 help: ## This list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' \

@@ -31,10 +31,11 @@ check_module() {
 	echo "lint: the module's types, on $1"
 	log=$(selftests/vm/module.sh "$1" W=1 C=2 KCFLAGS=-Werror 2>&1) || failed+=("module on $1")
 	# The kernel's own headers upset sparse; ours may not.
-	grep -E '^[^ ]*/sch_reseq/[^ ]*: (warning|error)' <<<"$log" && failed+=("sparse on $1")
+	grep -E "^[^ ]*/$modules/[^ ]*: (warning|error)" <<<"$log" && failed+=("sparse on $1")
 }
 
-kernel_only='^sch_reseq/[^/]*$'
+modules='(sch_reseq|reseq_link)'
+kernel_only='^(sch_reseq/[^/]*|reseq_link/.*)$'
 
 run clang-format clang-format --dry-run -Werror {} < <(only '\.[ch]$')
 run shellcheck shellcheck {} < <(only '\.(sh|bash)$|^\.ci/run$')
@@ -48,10 +49,10 @@ run manual rst2html --halt=warning {} /dev/null < <(only '\.rst$')
 # shellcheck disable=SC2016 # for the inner shell
 run 'man pages' bash -c '! groff -man -ww -z "$1" 2>&1 | grep .' - {} < <(only '\.8$')
 
-if only '^sch_reseq/' >/dev/null; then
+if only "^$modules/" >/dev/null; then
 	source=$(selftests/vm/fetch.sh source) || exit
 	run checkpatch "$source/scripts/checkpatch.pl" --no-tree --quiet --terse --no-summary --show-types \
-		--file {} < <(only '^sch_reseq/.*\.[ch]$')
+		--file {} < <(only "^$modules/.*\.[ch]\$")
 	check_module 6.1
 	check_module 6.12
 fi

@@ -9,6 +9,7 @@ unused() {
 }
 
 check "no qdisc outlives its namespace" wait_until unused
+[[ ! -d /sys/module/reseq_link ]] || check "the link's module unloads" rmmod reseq_link
 
 if [[ $RESEQ_KERNEL == debug ]]; then
 	check "lockdep is still on" grep -E 'debug_locks: +1' /proc/lockdep_stats
