@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "common/memory.h"
-#include "measure/measurement.h"
+#include "analysis/measurement.h"
 #include "options/words.h"
 #include "replay/replay.h"
 #include "traffic/capture_maker.h"

@@ -3,7 +3,7 @@
 #ifndef RESEQ_MEASURE_REPORT_H
 #define RESEQ_MEASURE_REPORT_H
 
-#include "measure/measurement.h"
+#include "analysis/measurement.h"
 
 void measurement_print(FILE *out, const struct measurement *measurement,
 		       const struct source *source);

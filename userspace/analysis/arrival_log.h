@@ -4,13 +4,13 @@
  * twice. So the arrivals are noted here, in about ten bytes each: in memory at first,
  * then in a nameless file under $TMPDIR or /var/tmp.
  */
-#ifndef RESEQ_MEASURE_ARRIVAL_LOG_H
-#define RESEQ_MEASURE_ARRIVAL_LOG_H
+#ifndef RESEQ_ANALYSIS_ARRIVAL_LOG_H
+#define RESEQ_ANALYSIS_ARRIVAL_LOG_H
 
 #include <stdio.h>
 
 #include "common/error.h"
-#include "measure/reordering.h"
+#include "analysis/reordering.h"
 
 /* Starts as zeros. */
 struct arrival_log {

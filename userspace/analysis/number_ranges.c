@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "measure/number_ranges.h"
+#include "analysis/number_ranges.h"
 
 #include <stdint.h>
 

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "measure/measurement.h"
+#include "analysis/measurement.h"
 #include "options/words.h"
 
 /* A flow's part in one pass over the log of arrivals. */

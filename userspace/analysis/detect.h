@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Which carrier a packet has, by the module's parsers, when the user may not have said. */
-#ifndef RESEQ_MEASURE_DETECT_H
-#define RESEQ_MEASURE_DETECT_H
+#ifndef RESEQ_ANALYSIS_DETECT_H
+#define RESEQ_ANALYSIS_DETECT_H
 
 #include "capture/link_layer.h"
 #include "common/error.h"
 #include "core/carrier.h"
-#include "measure/reordering.h"
+#include "analysis/reordering.h"
 
 #define MAX_PROBES	16
 #define SUSPECT_PACKETS 16

@@ -3,7 +3,7 @@
  * Most carriers have an EtherType, a protocol or a port that is theirs alone. The others
  * match much that is not theirs, and are believed only once a flow's numbers count.
  */
-#include "measure/detect.h"
+#include "analysis/detect.h"
 
 #include <stdlib.h>
 

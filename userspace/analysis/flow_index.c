@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "measure/flow_index.h"
+#include "analysis/flow_index.h"
 
 #include <stdint.h>
 #include <stdlib.h>

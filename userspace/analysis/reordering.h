@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A flow's loss and reordering by the paper's definitions, which involve no T or B. */
-#ifndef RESEQ_MEASURE_REORDERING_H
-#define RESEQ_MEASURE_REORDERING_H
+#ifndef RESEQ_ANALYSIS_REORDERING_H
+#define RESEQ_ANALYSIS_REORDERING_H
 
 #include "core/rule.h"
-#include "measure/number_ranges.h"
+#include "analysis/number_ranges.h"
 
 struct arrival {
 	u64 time;

@@ -3,16 +3,16 @@
  * The analysis of a capture, in steps: measurement_read() finds the flows and measures their
  * order; measurement_size() gathers them under rules, and tries T on them to find B.
  */
-#ifndef RESEQ_MEASURE_MEASUREMENT_H
-#define RESEQ_MEASURE_MEASUREMENT_H
+#ifndef RESEQ_ANALYSIS_MEASUREMENT_H
+#define RESEQ_ANALYSIS_MEASUREMENT_H
 
 #include "capture/other_traffic.h"
 #include "capture/source.h"
-#include "measure/advice.h"
-#include "measure/arrival_log.h"
-#include "measure/detect.h"
-#include "measure/flow_index.h"
-#include "measure/simulated_buffer.h"
+#include "advice/advice.h"
+#include "analysis/arrival_log.h"
+#include "analysis/detect.h"
+#include "analysis/flow_index.h"
+#include "advice/simulated_buffer.h"
 #include "options/labels.h"
 
 struct flow {

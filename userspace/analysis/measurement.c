@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The one pass over the capture. */
-#include "measure/measurement.h"
+#include "analysis/measurement.h"
 
 #include <stdlib.h>
 

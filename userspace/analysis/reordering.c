@@ -4,7 +4,7 @@
  * The engine decides that by "window" and "idle", and so does this, for a T long enough
  * to wait for any gap that is within the window or younger than "idle".
  */
-#include "measure/reordering.h"
+#include "analysis/reordering.h"
 
 #include <stdlib.h>
 

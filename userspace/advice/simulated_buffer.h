@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* One flow through the module's engine, under some T and with no bound on the buffer. */
-#ifndef RESEQ_MEASURE_SIMULATED_BUFFER_H
-#define RESEQ_MEASURE_SIMULATED_BUFFER_H
+#ifndef RESEQ_ADVICE_SIMULATED_BUFFER_H
+#define RESEQ_ADVICE_SIMULATED_BUFFER_H
 
-#include "measure/reordering.h"
+#include "analysis/reordering.h"
 
 struct simulated_result {
 	u64 peak_bytes; /* so the least B that would have done */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "measure/arrival_log.h"
+#include "analysis/arrival_log.h"
 
 #include <errno.h>
 #include <fcntl.h>

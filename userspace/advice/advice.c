@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "measure/advice.h"
+#include "advice/advice.h"
 
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "measure/measurement.h"
+#include "analysis/measurement.h"
 
 static int advise(struct advice *advice, struct measurement *measurement, struct source *source,
 		  u64 (*raise_timeout)(u64 measured_ns), struct error *error)

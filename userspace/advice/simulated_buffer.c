@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "measure/simulated_buffer.h"
+#include "advice/simulated_buffer.h"
 
 #include <stdlib.h>
 

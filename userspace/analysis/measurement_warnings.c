@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "measure/measurement.h"
+#include "analysis/measurement.h"
 
 /* Above any jumbo frame. */
 #define MAX_WIRE_SIZE 10000

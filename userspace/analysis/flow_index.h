@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A hash table of whatever begins with a flow's name. It owns none of it. */
-#ifndef RESEQ_MEASURE_FLOW_INDEX_H
-#define RESEQ_MEASURE_FLOW_INDEX_H
+#ifndef RESEQ_ANALYSIS_FLOW_INDEX_H
+#define RESEQ_ANALYSIS_FLOW_INDEX_H
 
 #include "core/key.h"
 

@@ -3,8 +3,8 @@
  * The numbers of a flow that have come, as ranges of consecutive ones in a treap.
  * Each node sums the bytes beneath it, so that an RBO takes logarithmic time.
  */
-#ifndef RESEQ_MEASURE_NUMBER_RANGES_H
-#define RESEQ_MEASURE_NUMBER_RANGES_H
+#ifndef RESEQ_ANALYSIS_NUMBER_RANGES_H
+#define RESEQ_ANALYSIS_NUMBER_RANGES_H
 
 #include "common/types.h"
 
