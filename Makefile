@@ -25,7 +25,7 @@ PLUGIN_SOURCES := $(wildcard tc-plugin/*.c)
 
 all: tools module ## The tools, and the module for the kernel in KDIR
 
-tools: build/reseq build/tc/q_reseq.so ## build/reseq and build/tc/q_reseq.so
+tools: build/reseq build/tc/q_reseq.so build/tc/f_reseq.so ## build/reseq, and the plugin in build/tc
 
 module: ## sch_reseq.ko and reseq_link.ko
 	@test -d "$(KDIR)" || { echo "No kernel headers in $(KDIR): install them," \
@@ -53,6 +53,10 @@ build/reseq: build/obj/userspace/main.o build/libreseq.a
 build/tc/q_reseq.so: $(PLUGIN_SOURCES:%.c=build/obj/%.o) build/libreseq.a
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared $^ -o $@
+
+# tc looks for a filter in a file of its own.
+build/tc/f_reseq.so: build/tc/q_reseq.so
+	ln -sf $(<F) $@
 
 deps: ## Install the packages that building and testing need
 	@scripts/deps.sh
