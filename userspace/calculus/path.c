@@ -2,14 +2,9 @@
 /* Times are rationals in nanoseconds, and sizes in bytes. */
 #include "calculus/path.h"
 
-#include <gmp.h>
 #include <stdint.h>
-#include <stdlib.h>
 
-/* Declares a rational that is zero, and is freed at the end of its block. */
-#define RATIONAL(name)                                       \
-	__attribute__((cleanup(clear_rational))) mpq_t name; \
-	mpq_init(name)
+#include "calculus/rational.h"
 
 /* What the hops add up to. */
 struct reordering {
@@ -18,73 +13,13 @@ struct reordering {
 	mpq_t rbo_jitter; /* V up to the last hop that reorders */
 };
 
-static void clear_rational(mpq_t *value)
-{
-	mpq_clear(*value);
-}
-
-/* GMP's own conversions take a long, which may have 32 bits. */
-static void set_u64(mpq_t value, u64 number)
-{
-	mpq_set_ui(value, 0, 1);
-	mpz_import(mpq_numref(value), 1, 1, sizeof(number), 0, 0, &number);
-}
-
-static void set_quantity(mpq_t value, const struct quantity *quantity)
-{
-	RATIONAL(scale);
-
-	set_u64(value, quantity->digits);
-	mpz_ui_pow_ui(mpq_numref(scale), 10, abs(quantity->exponent));
-	(quantity->exponent < 0 ? mpq_div : mpq_mul)(value, value, scale);
-	(quantity->shift < 0 ? mpq_div_2exp : mpq_mul_2exp)(value, value, abs(quantity->shift));
-}
-
-static void round_up(mpq_t value)
-{
-	mpz_cdiv_q(mpq_numref(value), mpq_numref(value), mpq_denref(value));
-	mpz_set_ui(mpq_denref(value), 1);
-}
-
-/* Rounded up; U64_MAX from 2^63 on. */
-static u64 get_u64(const mpq_t value)
-{
-	u64 number = 0;
-	RATIONAL(whole);
-
-	mpq_set(whole, value);
-	round_up(whole);
-	if (mpz_sizeinbase(mpq_numref(whole), 2) > 63)
-		return U64_MAX;
-	mpz_export(&number, NULL, 1, sizeof(number), 0, 0, mpq_numref(whole));
-	return number;
-}
-
-/* [value - amount]+ */
-static void reduce(mpq_t value, const mpq_t amount)
-{
-	mpq_sub(value, value, amount);
-	if (mpq_sgn(value) < 0)
-		mpq_set_ui(value, 0, 1);
-}
-
-int quantity_compare(const struct quantity *a, const struct quantity *b)
-{
-	RATIONAL(first);
-	RATIONAL(second);
-
-	set_quantity(first, a);
-	set_quantity(second, b);
-	return mpq_cmp(first, second);
-}
-
 static void get_jitter(mpq_t jitter, const struct path_hop *hop)
 {
 	RATIONAL(least);
 
-	set_quantity(least, &hop->min_delay);
-	set_quantity(jitter, &hop->max_delay);
-	reduce(jitter, least);
+	rational_set_quantity(least, &hop->min_delay);
+	rational_set_quantity(jitter, &hop->max_delay);
+	rational_reduce(jitter, least);
 }
 
 u64 path_hop_jitter_ns(const struct path_hop *hop)
@@ -92,7 +27,7 @@ u64 path_hop_jitter_ns(const struct path_hop *hop)
 	RATIONAL(jitter);
 
 	get_jitter(jitter, hop);
-	return get_u64(jitter);
+	return rational_to_u64(jitter);
 }
 
 static void get_bytes_per_ns(mpq_t rate, const struct path_flow *flow)
@@ -100,7 +35,7 @@ static void get_bytes_per_ns(mpq_t rate, const struct path_flow *flow)
 	struct quantity per_ns = flow->rate;
 
 	per_ns.exponent -= 9;
-	set_quantity(rate, &per_ns);
+	rational_set_quantity(rate, &per_ns);
 }
 
 /* If all packets have one size, nothing fills the rest. */
@@ -110,7 +45,7 @@ static void keep_whole_packets(mpq_t bytes, const struct path_flow *flow)
 
 	if (!flow->min_size || flow->min_size != flow->max_size)
 		return;
-	set_u64(size, flow->min_size);
+	rational_set_u64(size, flow->min_size);
 	mpq_div(bytes, bytes, size);
 	mpz_fdiv_q(mpq_numref(bytes), mpq_numref(bytes), mpq_denref(bytes));
 	mpz_set_ui(mpq_denref(bytes), 1);
@@ -123,27 +58,27 @@ static u64 bytes_within(const struct path_flow *flow, const mpq_t window)
 	RATIONAL(bytes);
 	RATIONAL(growth);
 
-	set_quantity(bytes, &flow->burst);
+	rational_set_quantity(bytes, &flow->burst);
 	if (flow->kind == ARRIVAL_BUCKET) {
 		get_bytes_per_ns(growth, flow);
 		mpq_mul(growth, growth, window);
 		mpq_add(bytes, bytes, growth);
 		keep_whole_packets(bytes, flow);
-		return get_u64(bytes);
+		return rational_to_u64(bytes);
 	}
 	if (flow->kind == ARRIVAL_PACKETS) {
-		set_u64(bytes, flow->frames);
-		set_u64(growth, flow->max_size);
+		rational_set_u64(bytes, flow->frames);
+		rational_set_u64(growth, flow->max_size);
 		mpq_mul(bytes, bytes, growth);
 	}
 	keep_whole_packets(bytes, flow);
 	if (mpq_sgn(window)) {
-		set_quantity(growth, &flow->period);
+		rational_set_quantity(growth, &flow->period);
 		mpq_div(growth, window, growth);
-		round_up(growth);
+		rational_round_up(growth);
 		mpq_mul(bytes, bytes, growth);
 	}
-	return get_u64(bytes);
+	return rational_to_u64(bytes);
 }
 
 /* The least time between two packets at the source: alpha's pseudo-inverse at 2 Lmin. */
@@ -152,16 +87,16 @@ static void get_spacing(mpq_t spacing, const struct path_flow *flow)
 	RATIONAL(burst);
 	RATIONAL(rate);
 
-	set_u64(spacing, flow->min_size);
+	rational_set_u64(spacing, flow->min_size);
 	mpq_add(spacing, spacing, spacing);
-	set_quantity(burst, &flow->burst);
-	reduce(spacing, burst);
+	rational_set_quantity(burst, &flow->burst);
+	rational_reduce(spacing, burst);
 	if (flow->kind == ARRIVAL_BUCKET) {
 		get_bytes_per_ns(rate, flow);
 		mpq_div(spacing, spacing, rate);
 	} else if ((flow->kind == ARRIVAL_STAIRCASE && mpq_sgn(spacing)) ||
 		   (flow->kind == ARRIVAL_PACKETS && flow->frames == 1)) {
-		set_quantity(spacing, &flow->period);
+		rational_set_quantity(spacing, &flow->period);
 	} else {
 		mpq_set_ui(spacing, 0, 1);
 	}
@@ -180,10 +115,10 @@ static void add_hop(struct reordering *sum, const struct path_flow *flow,
 	/* Theorem 5, with the curve that the jitter so far has left (Lemma 1). */
 	get_jitter(jitter, hop);
 	get_spacing(spacing, flow);
-	reduce(spacing, sum->jitter);
+	rational_reduce(spacing, sum->jitter);
 	mpq_set(rto, jitter);
-	reduce(rto, spacing);
-	set_quantity(known_rto, &hop->rto);
+	rational_reduce(rto, spacing);
+	rational_set_quantity(known_rto, &hop->rto);
 	given = hop->has_rto && mpq_cmp(known_rto, rto) <= 0;
 	if (given)
 		mpq_set(rto, known_rto);
@@ -218,12 +153,13 @@ static int check_path(const struct path *path, struct error *error)
 					"--size 1500 or --size 64..1500");
 	for (size_t i = 0; i < path->hop_count; i++) {
 		get_jitter(jitter, &path->hops[i]);
-		set_quantity(rto, &path->hops[i].rto);
+		rational_set_quantity(rto, &path->hops[i].rto);
 		if (mpq_cmp(rto, jitter) > 0)
 			return error_set(
 				error,
 				"an RTO of %s is above its jitter of %s, which cannot be; lower the RTO or raise the jitter",
-				format_time(get_u64(rto)).text, format_time(get_u64(jitter)).text);
+				format_time(rational_to_u64(rto)).text,
+				format_time(rational_to_u64(jitter)).text);
 	}
 	return 0;
 }
@@ -263,12 +199,12 @@ static void size_buffer(const struct path *path, const struct reordering *sum,
 
 	RATIONAL(window);
 
-	plan->jitter_ns = get_u64(sum->jitter);
-	plan->timeout_ns = get_u64(sum->rto);
+	plan->jitter_ns = rational_to_u64(sum->jitter);
+	plan->timeout_ns = rational_to_u64(sum->rto);
 	plan->added_delay_ns = path->lossless ? 0 : plan->timeout_ns;
-	set_u64(window, plan->added_delay_ns);
+	rational_set_u64(window, plan->added_delay_ns);
 	mpq_add(window, window, sum->jitter);
-	plan->output_jitter_ns = get_u64(window);
+	plan->output_jitter_ns = rational_to_u64(window);
 	if (flow->kind != ARRIVAL_NONE)
 		plan->output_burst_bytes = bytes_within(flow, window);
 

@@ -53,9 +53,6 @@ struct path_plan {
 
 int plan_path(const struct path *path, struct path_plan *plan, struct error *error);
 
-/* Below, at or above zero, as @a is to @b. */
-int quantity_compare(const struct quantity *a, const struct quantity *b);
-
 /* Rounded up, and U64_MAX if it does not fit. */
 u64 path_hop_jitter_ns(const struct path_hop *hop);
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "calculus/rational.h"
 #include "common/memory.h"
 
 const char path_options_help[] =
