@@ -64,6 +64,43 @@ gives "a chain: RTO from the first hop that reorders, RBO up to the last" 'rto_n
 gives "jitter that keeps order still brings packets closer" rto_ns 300000 \
 	--period 1ms --size 100 --hop jitter=0.8ms,rto=0 --hop jitter=0.5ms
 
+# T_i = D - d_i - period, the worst delay W = max(D_i + T_i), and B is what is sent in W - d.
+stream=(--period 1ms --size 1000)
+legs=("${stream[@]}" --path a0=1ms..2ms --path b0=4ms..4.5ms)
+each='paths[].timeout_ns timeout_ns buffer_packets added_delay_ns'
+gives "a timeout for each path" "$each" '2500000 0 2500000 4 0' "${legs[@]}"
+gives "without IDs all wait T" "$each paths[0].id" '2500000 0 2500000 6 2500000 null' \
+	"${stream[@]}" --path 1ms..2ms --path 4ms..4.5ms
+gives "and so does one that has none" "$each" '2500000 0 2500000 6 2500000' \
+	"${stream[@]}" --path a0=1ms..2ms --path 4ms..4.5ms
+gives "a slow path that reorders waits too" "$each" '5000000 2000000 5000000 8 2000000' \
+	"${stream[@]}" --path a0=1ms..2ms --path b0=4ms..7ms
+gives "the margin delays every path" "$each" '3500000 500000 3500000 6 1000000' \
+	"${legs[@]}" --margin 1ms
+gives "a known RTO caps each" "$each" '1000000 0 1000000 4 0' "${legs[@]}" --rto 1ms
+gives "paths that keep order wait only for the others" "$each" '2500000 4000000 4000000 11 2500000' \
+	"${stream[@]}" --path a0=1ms..9ms --path b0=4ms..4.5ms --ordered-paths
+gives "and are overtaken only by them" 'buffer_packets' 4 \
+	"${stream[@]}" --path 1ms..9ms --path 4ms..4.5ms --ordered-paths --lossless
+gives "the rule" rule 'timeout 2.5ms buffer 4000 paths 2 path_by dev path a0 2.5ms path b0 0ns' \
+	"${legs[@]}" --ordered-paths
+matches "paths by address" "$(reseq plan "${stream[@]}" --path ::1=1ms --path 192.0.2.1=3ms)" \
+	'path_by source path ::1 1ms path 192.0.2.1 0'
+matches "paths by VLAN" "$(reseq plan "${stream[@]}" --path 10=1ms --path 20=3ms)" \
+	'path_by vlan path 10 1ms path 20 0'
+nine=(--path={1..9}ms)
+sizes "more paths than a rule can name share one T" '7000000 15000' "${stream[@]}" "${nine[@]}"
+
+recovery='history_length reset_timer_ns match_recovery'
+gives "802.1CB: floor(V/period) + 2, and V + period" "$recovery" '5 4500000 false' \
+	"${legs[@]}" --copies
+gives "the same where V is whole periods" "$recovery" '5 4000000 false' \
+	"${stream[@]}" --jitter 3ms --copies
+gives "match recovery needs a period above V" "$recovery" '2 1999000 true' \
+	"${stream[@]}" --jitter 999us --copies
+gives "a bucket's history is of its smallest packets" "$recovery" '51 3500000 false' \
+	"${bucket[@]}" --jitter 2ms --copies
+
 case_study=(--rate 6.4kB/s --burst 6400 --size 64 --hop 'jitter=62.688us,rto=0'
 	--hop 'jitter=1.5µs,rto=988ns' --hop 'jitter=13.5 us,rto=0' --hop jitter=1.5us
 	--hop 'jitter=13.5us,rto=0')
@@ -88,6 +125,12 @@ rejects "an option twice" 'given twice' "${bucket[@]}" --jitter 1ms --jitter 2ms
 rejects "a time without a unit" '--jitter.*no unit.*1.5us' "${bucket[@]}" --jitter 5
 rejects "a rate of zero" 'above zero' --rate 0 --burst 100 --jitter 1ms
 rejects "a range the wrong way round" 'smaller delay first' "${bucket[@]}" --path 2ms..1ms
+rejects "an ID twice" "two paths are called 'a0'" "${legs[@]}" --path a0=1ms
+rejects "IDs of two kinds" 'not of one kind' "${legs[@]}" --path 10=1ms
+rejects "an empty ID" 'not a device, an address or a VLAN' "${legs[@]}" --path =1ms
+rejects "nine paths that keep order" 'at most 8 paths' "${stream[@]}" "${nine[@]}" --ordered-paths
+rejects "order without paths" 'needs a --path' "${stream[@]}" --jitter 1ms --ordered-paths
+rejects "copies of any size" 'with its --size' --rate 1Mbit --burst 100 --jitter 1ms --copies
 rejects "half a byte" 'whole number of bytes' --period 1ms --size 64.5 --jitter 1ms
 rejects "a misspelt hop" "unexpected 'jiter'" "${bucket[@]}" --hop jiter=1ms
 rejects "a result past 63 bits" 'out of range' --rate 1e30bit --burst 100 --jitter 1s

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "calculus/path.h"
+#include "calculus/rational.h"
 #include "common/memory.h"
 
 static int compare_with(const struct quantity *quantity, u64 whole)

@@ -47,8 +47,7 @@ static void keep_whole_packets(mpq_t bytes, const struct path_flow *flow)
 		return;
 	rational_set_u64(size, flow->min_size);
 	mpq_div(bytes, bytes, size);
-	mpz_fdiv_q(mpq_numref(bytes), mpq_numref(bytes), mpq_denref(bytes));
-	mpz_set_ui(mpq_denref(bytes), 1);
+	rational_round_down(bytes);
 	mpq_mul(bytes, bytes, size);
 }
 
@@ -135,6 +134,113 @@ static void add_hop(struct reordering *sum, const struct path_flow *flow,
 	}
 }
 
+/*
+ * The most by which a packet on path @fast can gain on one that was sent
+ * before it. @extra is the jitter that all paths meet after the first hop.
+ */
+static void get_gain(mpq_t gain, const struct path *path, const struct parallel_path *fast,
+		     const mpq_t extra)
+{
+	RATIONAL(least);
+	RATIONAL(lead);
+
+	mpq_set_ui(gain, 0, 1);
+	rational_set_quantity(least, &fast->min_delay);
+	for (size_t i = 0; i < path->parallel_count; i++) {
+		if (path->ordered_paths && &path->parallel[i] == fast)
+			continue;
+		rational_set_quantity(lead, &path->parallel[i].max_delay);
+		mpq_add(lead, lead, extra);
+		rational_reduce(lead, least);
+		rational_raise(gain, lead);
+	}
+}
+
+/* Theorem 5 for each path. If they keep order, that may lower the RTO and the RBO too. */
+static void time_each_path(const struct path *path, struct reordering *sum, struct path_plan *plan)
+{
+	RATIONAL(extra);
+	RATIONAL(spacing);
+	RATIONAL(rto);
+	RATIONAL(most_gain);
+	RATIONAL(most_rto);
+
+	get_jitter(extra, path->hops);
+	mpq_sub(extra, sum->jitter, extra);
+	get_spacing(spacing, &path->flow);
+	for (size_t i = 0; i < path->parallel_count; i++) {
+		const struct parallel_path *own = &path->parallel[i];
+		struct path_timeout *result = &plan->paths.each[plan->paths.count++];
+
+		get_gain(rto, path, own, extra);
+		rational_raise(most_gain, rto);
+		rational_reduce(rto, spacing);
+		rational_lower(rto, sum->rto);
+		rational_raise(most_rto, rto);
+		*result = (struct path_timeout){ own->id, quantity_to_u64(&own->min_delay),
+						 quantity_to_u64(&own->max_delay),
+						 rational_to_u64(rto) };
+	}
+	mpq_set(sum->rto, most_rto);
+	rational_lower(sum->rbo_jitter, most_gain);
+}
+
+/* Theorem 4, for each path: a packet may take its greatest delay, and then its timeout. */
+static void find_added_delay(const struct path *path, const struct path_plan *plan, mpq_t added)
+{
+	RATIONAL(slowest);
+	RATIONAL(delay);
+	RATIONAL(timeout);
+
+	rational_set_u64(added, path->parallel_count ? 0 : plan->timeout_ns);
+	rational_set_quantity(slowest, &path->hops->max_delay);
+	for (size_t i = 0; i < path->parallel_count; i++) {
+		const struct path_timeout *own = &plan->paths.each[i];
+
+		rational_set_u64(timeout, own->id ? own->timeout_ns : plan->timeout_ns);
+		rational_set_quantity(delay, &path->parallel[i].max_delay);
+		mpq_add(delay, delay, timeout);
+		rational_reduce(delay, slowest);
+		rational_raise(added, delay);
+	}
+}
+
+/*
+ * A copy may be as far from the highest number so far as there are packets in V, both ends
+ * included. Between two packets that pass lie at most V and the source's own pause.
+ */
+static void plan_recovery(const struct path_flow *flow, const mpq_t jitter,
+			  struct recovery *recovery)
+{
+	u64 packets;
+
+	RATIONAL(pause);
+	RATIONAL(window);
+	RATIONAL(rate);
+
+	if (flow->kind == ARRIVAL_BUCKET) {
+		mpq_set(window, jitter);
+		rational_set_u64(pause, flow->max_size);
+		get_bytes_per_ns(rate, flow);
+		mpq_div(pause, pause, rate);
+	} else {
+		rational_set_quantity(pause, &flow->period);
+		mpq_div(window, jitter, pause);
+		rational_round_down(window);
+		mpq_mul(window, window, pause);
+		mpq_add(window, window, pause);
+	}
+	packets = bytes_within(flow, window);
+	if (packets != U64_MAX)
+		packets /= flow->kind == ARRIVAL_PACKETS ? flow->max_size : flow->min_size;
+	recovery->history_length = packets + (packets != U64_MAX);
+	recovery->reset_per_loss_ns = rational_to_u64(pause);
+	mpq_add(pause, pause, jitter);
+	recovery->reset_timer_ns = rational_to_u64(pause);
+	get_spacing(pause, flow);
+	recovery->match_suffices = mpq_cmp(pause, jitter) > 0;
+}
+
 static int check_path(const struct path *path, struct error *error)
 {
 	const struct path_flow *flow = &path->flow;
@@ -151,6 +257,9 @@ static int check_path(const struct path *path, struct error *error)
 	if (flow->kind == ARRIVAL_PACKETS && !flow->max_size)
 		return error_set(error, "the buffer is sized in bytes: add --size, as in "
 					"--size 1500 or --size 64..1500");
+	if (path->copies && (flow->kind == ARRIVAL_NONE || !flow->min_size))
+		return error_set(error,
+				 "--copies counts packets: describe the flow, with its --size");
 	for (size_t i = 0; i < path->hop_count; i++) {
 		get_jitter(jitter, &path->hops[i]);
 		rational_set_quantity(rto, &path->hops[i].rto);
@@ -201,8 +310,9 @@ static void size_buffer(const struct path *path, const struct reordering *sum,
 
 	plan->jitter_ns = rational_to_u64(sum->jitter);
 	plan->timeout_ns = rational_to_u64(sum->rto);
-	plan->added_delay_ns = path->lossless ? 0 : plan->timeout_ns;
-	rational_set_u64(window, plan->added_delay_ns);
+	if (!path->lossless)
+		find_added_delay(path, plan, window);
+	plan->added_delay_ns = rational_to_u64(window);
 	mpq_add(window, window, sum->jitter);
 	plan->output_jitter_ns = rational_to_u64(window);
 	if (flow->kind != ARRIVAL_NONE)
@@ -227,7 +337,9 @@ int plan_path(const struct path *path, struct path_plan *plan, struct error *err
 	struct reordering sum;
 	int err;
 
-	*plan = (struct path_plan){ .lossless = path->lossless, .min_size = path->flow.min_size };
+	*plan = (struct path_plan){ .lossless = path->lossless,
+				    .ordered_paths = path->ordered_paths,
+				    .min_size = path->flow.min_size };
 	if (check_path(path, error))
 		return -1;
 	if (path->flow.kind == ARRIVAL_NONE && !path->lossless)
@@ -238,12 +350,18 @@ int plan_path(const struct path *path, struct path_plan *plan, struct error *err
 	mpq_inits(sum.jitter, sum.rto, sum.rbo_jitter, NULL);
 	for (size_t i = 0; i < path->hop_count; i++)
 		add_hop(&sum, &path->flow, &path->hops[i], &plan->rto_source);
+	if (path->parallel_count)
+		time_each_path(path, &sum, plan);
+	if (path->copies)
+		plan_recovery(&path->flow, sum.jitter, &plan->recovery);
 	err = find_rbo(path, &sum, plan, error);
 	if (!err)
 		size_buffer(path, &sum, plan);
 	mpq_clears(sum.jitter, sum.rto, sum.rbo_jitter, NULL);
 
-	if (max(plan->output_jitter_ns, max(plan->output_burst_bytes, plan->rbo_bytes)) > INT64_MAX)
+	if (max(plan->output_jitter_ns, max(plan->output_burst_bytes, plan->rbo_bytes)) >
+		    INT64_MAX ||
+	    max(plan->recovery.history_length, plan->recovery.reset_timer_ns) > INT64_MAX)
 		return error_set(error, "the result is out of range; check the units");
 	return err;
 }

@@ -3,6 +3,7 @@
 #ifndef RESEQ_CALCULUS_PATH_H
 #define RESEQ_CALCULUS_PATH_H
 
+#include "calculus/redundancy.h"
 #include "text/units.h"
 
 enum arrival_kind {
@@ -27,6 +28,12 @@ struct path_hop {
 	bool has_rto;
 };
 
+/* One of the ways across the first hop. */
+struct parallel_path {
+	char *id; /* NULL if the buffer cannot tell it from the others */
+	struct quantity min_delay, max_delay;
+};
+
 struct path {
 	struct path_flow flow;
 	struct path_hop *hops;
@@ -34,6 +41,10 @@ struct path {
 	u64 rbo;
 	bool has_rbo;
 	bool lossless;
+	struct parallel_path parallel[TC_RESEQ_MAX_PATHS];
+	size_t parallel_count;
+	bool ordered_paths; /* each of them keeps order, up to the buffer */
+	bool copies;	    /* each carries every packet */
 };
 
 /* Times are rounded up to a nanosecond. */
@@ -47,7 +58,9 @@ struct path_plan {
 	u64 added_delay_ns;
 	u64 output_jitter_ns;
 	u64 output_burst_bytes; /* the most that leaves at once; zero without a curve */
-	bool lossless;
+	bool lossless, ordered_paths;
+	struct path_timeouts paths;	     /* the IDs are the struct path's */
+	struct recovery recovery;	     /* with copies */
 	const char *rto_source, *rbo_source; /* "Theorem 5", or "given" */
 };
 

@@ -26,6 +26,12 @@ void rational_round_up(mpq_t value)
 	mpz_set_ui(mpq_denref(value), 1);
 }
 
+void rational_round_down(mpq_t value)
+{
+	mpz_fdiv_q(mpq_numref(value), mpq_numref(value), mpq_denref(value));
+	mpz_set_ui(mpq_denref(value), 1);
+}
+
 u64 rational_to_u64(const mpq_t value)
 {
 	u64 number = 0;
@@ -39,11 +45,30 @@ u64 rational_to_u64(const mpq_t value)
 	return number;
 }
 
+u64 quantity_to_u64(const struct quantity *quantity)
+{
+	u64 value;
+
+	return quantity_round_up(quantity, &value) ? value : U64_MAX;
+}
+
 void rational_reduce(mpq_t value, const mpq_t amount)
 {
 	mpq_sub(value, value, amount);
 	if (mpq_sgn(value) < 0)
 		mpq_set_ui(value, 0, 1);
+}
+
+void rational_raise(mpq_t value, const mpq_t floor)
+{
+	if (mpq_cmp(value, floor) < 0)
+		mpq_set(value, floor);
+}
+
+void rational_lower(mpq_t value, const mpq_t ceiling)
+{
+	if (mpq_cmp(value, ceiling) > 0)
+		mpq_set(value, ceiling);
 }
 
 int quantity_compare(const struct quantity *a, const struct quantity *b)

@@ -20,12 +20,18 @@ static inline void clear_rational(mpq_t *value)
 void rational_set_u64(mpq_t value, u64 number);
 void rational_set_quantity(mpq_t value, const struct quantity *quantity);
 void rational_round_up(mpq_t value);
+void rational_round_down(mpq_t value);
 
 /* Rounded up; U64_MAX from 2^63 on. */
 u64 rational_to_u64(const mpq_t value);
+u64 quantity_to_u64(const struct quantity *quantity);
 
 /* [value - amount]+ */
 void rational_reduce(mpq_t value, const mpq_t amount);
+
+/* The greater of the two, and the lesser. */
+void rational_raise(mpq_t value, const mpq_t floor);
+void rational_lower(mpq_t value, const mpq_t ceiling);
 
 /* Below, at or above zero, as @a is to @b. */
 int quantity_compare(const struct quantity *a, const struct quantity *b);

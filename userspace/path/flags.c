@@ -6,6 +6,8 @@
 
 #include "calculus/rational.h"
 #include "common/memory.h"
+#include "path/rule.h"
+#include "text/encoding.h"
 
 const char path_options_help[] =
 	"FLOW, the most that the source sends:\n"
@@ -16,7 +18,10 @@ const char path_options_help[] =
 	"\n"
 	"PATH, one of --jitter, --path and --hop:\n"
 	"  --jitter TIME               the greatest delay less the least\n"
-	"  --path MIN..MAX             the delays of one of several parallel paths; repeat it\n"
+	"  --path [ID=]MIN..MAX        the delays of one of several parallel paths; repeat it.\n"
+	"                              With its device, address or VLAN it gets its own timeout\n"
+	"  --ordered-paths             each of those paths keeps order\n"
+	"  --copies                    each carries every packet: plan 802.1CB's recovery too\n"
 	"  --hop jitter=TIME[,rto=TIME]\n"
 	"                              one hop of a chain; repeat it. rto=0 keeps order\n"
 	"  --rto TIME                  the longest that a packet is overtaken by, if known\n"
@@ -74,15 +79,26 @@ static int set_sizes(struct path_flow *flow, char *text, struct error *error)
 	return 0;
 }
 
-/* Parallel paths are one hop, from the least delay of any to the greatest. */
+static int check_id(const struct path *path, const char *id, struct error *error)
+{
+	for (size_t i = 0; i < path->parallel_count; i++)
+		if (path_id_check(id, path->parallel[i].id, error))
+			return -1;
+	return path_id_check(id, NULL, error);
+}
+
+/* Together, parallel paths are one hop, from the least delay of any to the greatest. */
 static int add_parallel_path(struct path_options *options, char *text, struct error *error)
 {
-	bool first = !path_options_has(options, PATH_OPTION_PATH);
+	char *id = strchr(text, '=') ? text_trim(strsep(&text, "=")) : NULL;
 	const char *greatest = split_range(text) ?: text;
 	struct path_hop *whole = &options->whole;
+	bool first = !options->parallel_count++;
+	struct path *path = &options->path;
 	struct quantity least, most;
 
-	if (parse_exact_time(text, &least, error) || parse_exact_time(greatest, &most, error))
+	if ((id && check_id(path, id, error)) || parse_exact_time(text, &least, error) ||
+	    parse_exact_time(greatest, &most, error))
 		return -1;
 	if (quantity_compare(&least, &most) > 0)
 		return error_set(error, "write the smaller delay first, as in 10ms..12ms");
@@ -90,6 +106,10 @@ static int add_parallel_path(struct path_options *options, char *text, struct er
 		whole->min_delay = least;
 	if (first || quantity_compare(&most, &whole->max_delay) > 0)
 		whole->max_delay = most;
+	options->has_ids |= !!id;
+	if (path->parallel_count < ARRAY_SIZE(path->parallel))
+		path->parallel[path->parallel_count++] =
+			(struct parallel_path){ id ? xstrdup(id) : NULL, least, most };
 	return 0;
 }
 
@@ -164,6 +184,12 @@ static int set_option(struct path_options *options, int option, char *value, str
 		return add_hop(options, value, error);
 	case PATH_OPTION_MARGIN:
 		return parse_exact_time(value, &options->margin, error);
+	case PATH_OPTION_ORDERED_PATHS:
+		options->path.ordered_paths = true;
+		return 0;
+	case PATH_OPTION_COPIES:
+		options->path.copies = true;
+		return 0;
 	default:
 		options->path.lossless = true;
 		return 0;
@@ -178,7 +204,7 @@ int path_options_set(struct path_options *options, int option, const char *value
 	int err;
 
 	if (path_options_has(options, option) && option != PATH_OPTION_PATH &&
-	    option != PATH_OPTION_HOP && option != PATH_OPTION_LOSSLESS)
+	    option != PATH_OPTION_HOP && rows[option - PATH_OPTION_RATE].has_arg)
 		return error_set(error, "--%s is given twice", name);
 	copy = xstrdup(value ?: "");
 	err = set_option(options, option, copy, error);
@@ -249,15 +275,33 @@ static int choose_hops(struct path_options *options, struct error *error)
 	return 0;
 }
 
+static int check_parallel_paths(struct path_options *options, struct error *error)
+{
+	struct path *path = &options->path;
+
+	if (path->ordered_paths && !options->parallel_count)
+		return error_set(error, "--ordered-paths needs a --path for each path");
+	if (options->parallel_count == path->parallel_count)
+		return 0;
+	if (path->ordered_paths || options->has_ids)
+		return error_set(error, "at most %zu paths can have IDs or be --ordered-paths",
+				 path->parallel_count);
+	path->parallel_count = 0;
+	return 0;
+}
+
 int path_options_plan(struct path_options *options, struct path_plan *plan, struct error *error)
 {
-	if (choose_curve(options, error) || choose_hops(options, error))
+	if (choose_curve(options, error) || choose_hops(options, error) ||
+	    check_parallel_paths(options, error))
 		return -1;
 	return plan_path(&options->path, plan, error);
 }
 
 void path_options_free(struct path_options *options)
 {
+	for (size_t i = 0; i < options->path.parallel_count; i++)
+		free(options->path.parallel[i].id);
 	free(options->path.hops);
 	*options = (struct path_options){};
 }

@@ -34,6 +34,8 @@ enum path_option {
 	PATH_OPTION_HOP,
 	PATH_OPTION_MARGIN,
 	PATH_OPTION_LOSSLESS,
+	PATH_OPTION_ORDERED_PATHS,
+	PATH_OPTION_COPIES,
 	PATH_OPTION_END,
 };
 
@@ -50,7 +52,9 @@ enum path_option {
 	{ "path", required_argument, NULL, PATH_OPTION_PATH },     \
 	{ "hop", required_argument, NULL, PATH_OPTION_HOP },       \
 	{ "margin", required_argument, NULL, PATH_OPTION_MARGIN }, \
-	{ "lossless", no_argument, NULL, PATH_OPTION_LOSSLESS }
+	{ "lossless", no_argument, NULL, PATH_OPTION_LOSSLESS },   \
+	{ "ordered-paths", no_argument, NULL, PATH_OPTION_ORDERED_PATHS }, \
+	{ "copies", no_argument, NULL, PATH_OPTION_COPIES }
 /* clang-format on */
 
 /* Starts as all zeros. */
@@ -59,6 +63,8 @@ struct path_options {
 	struct quantity margin; /* likewise */
 	struct path_hop whole;	/* from --jitter or --path, and --rto */
 	size_t hop_capacity;
+	size_t parallel_count; /* of --path, which may be more than path.parallel holds */
+	bool has_ids;
 	u32 given; /* a bit for each option */
 };
 

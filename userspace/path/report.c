@@ -2,18 +2,17 @@
 /* One path's plan, as text and as JSON. */
 #include <stdio.h>
 
+#include "calculus/rational.h"
 #include "path/flags.h"
-
-static u64 rounded(const struct quantity *quantity)
-{
-	u64 value;
-
-	return quantity_round_up(quantity, &value) ? value : U64_MAX;
-}
+#include "path/redundancy_json.h"
 
 static const char *buffer_source(const struct path_plan *plan)
 {
-	return plan->lossless ? "Theorem 3: the RBO" : "Theorem 3: what is sent in V + T";
+	if (plan->lossless)
+		return "Theorem 3: the RBO";
+	return plan->added_delay_ns == plan->timeout_ns ?
+		       "Theorem 3: what is sent in V + T" :
+		       "Theorem 3: what is sent in V + the added delay";
 }
 
 /* The margin is the last hop. */
@@ -25,7 +24,7 @@ static size_t own_hops(const struct path_options *options)
 static void print_flow(const struct path_flow *flow)
 {
 	double rate = quantity_value(&flow->rate), burst = quantity_value(&flow->burst);
-	struct short_text period = format_time(rounded(&flow->period));
+	struct short_text period = format_time(quantity_to_u64(&flow->period));
 
 	printf("Flow    ");
 	if (flow->kind == ARRIVAL_BUCKET)
@@ -55,17 +54,20 @@ static void print_hops(const struct path_options *options)
 		else
 			printf("Path    ");
 		if (path_options_has(options, PATH_OPTION_PATH))
-			printf("delays from %s to %s, ", format_time(rounded(&hop->min_delay)).text,
-			       format_time(rounded(&hop->max_delay)).text);
+			printf("delays from %s to %s, ",
+			       format_time(quantity_to_u64(&hop->min_delay)).text,
+			       format_time(quantity_to_u64(&hop->max_delay)).text);
 		printf("jitter %s", format_time(path_hop_jitter_ns(hop)).text);
 		if (hop->has_rto && hop->rto.digits)
-			printf(", RTO %s", format_time(rounded(&hop->rto)).text);
+			printf(", RTO %s", format_time(quantity_to_u64(&hop->rto)).text);
 		else if (hop->has_rto)
 			printf(", keeps order");
+		if (options->path.ordered_paths)
+			printf("; each path keeps order");
 		putchar('\n');
 	}
 	if (options->margin.digits)
-		printf("Host    jitter %s\n", format_time(rounded(&options->margin)).text);
+		printf("Host    jitter %s\n", format_time(quantity_to_u64(&options->margin)).text);
 	if (path_options_has(options, PATH_OPTION_RBO))
 		printf("RBO     %llu B%s\n", options->path.rbo,
 		       options->path.has_rbo ? "" : ", not used: the host may reorder further");
@@ -85,6 +87,31 @@ static void print_size(const char *name, u64 bytes, const char *source)
 	printf("%-14s %-14s %s\n", name, text, source);
 }
 
+static void print_path_timeouts(const struct path_timeouts *paths)
+{
+	for (size_t i = 0; paths->count > 1 && i < paths->count; i++) {
+		const struct path_timeout *path = &paths->each[i];
+		char number[32];
+
+		snprintf(number, sizeof(number), "path %zu", i + 1);
+		printf("  %-12s %-14s delays from %s to %s%s\n", path->id ?: number,
+		       format_time(path->timeout_ns).text, format_time(path->min_delay_ns).text,
+		       format_time(path->max_delay_ns).text,
+		       path->id ? "" : "; waits T, having no ID");
+	}
+}
+
+static void print_recovery(const struct recovery *recovery)
+{
+	printf("\n%-14s %s\n", "802.1CB",
+	       recovery->match_suffices ? "match or vector recovery" : "vector recovery");
+	printf("%-14s %-14llu add 1 for each packet in a row that all paths lose\n",
+	       "History length", recovery->history_length);
+	printf("%-14s %-14s add %s for each\n", "Reset timer",
+	       format_time(recovery->reset_timer_ns).text,
+	       format_time(recovery->reset_per_loss_ns).text);
+}
+
 void path_plan_print(const struct path_options *options, const struct path_plan *plan)
 {
 	print_flow(&options->path.flow);
@@ -93,6 +120,7 @@ void path_plan_print(const struct path_options *options, const struct path_plan 
 	print_time("RTO", plan->timeout_ns, plan->rto_source);
 	print_size("RBO", plan->rbo_bytes, plan->rbo_source);
 	print_time("Timeout T", plan->timeout_ns, "Theorem 2: the RTO");
+	print_path_timeouts(&plan->paths);
 	print_size("Buffer B", plan->buffer_bytes, buffer_source(plan));
 	if (plan->buffer_packets)
 		printf("%-14s %llu\n", "  in packets", plan->buffer_packets);
@@ -100,6 +128,8 @@ void path_plan_print(const struct path_options *options, const struct path_plan 
 	print_time("Jitter after", plan->output_jitter_ns, "Theorem 4");
 	if (plan->output_burst_bytes)
 		print_size("Burst after", plan->output_burst_bytes, "Corollary 1");
+	if (options->path.copies)
+		print_recovery(&plan->recovery);
 }
 
 static void set_u64(json_t *object, const char *key, u64 value)
@@ -126,8 +156,8 @@ static json_t *flow_json(const struct path_flow *flow)
 	json_object_set_new(object, "rate_bytes_per_s",
 			    flow->rate.digits ? json_real(quantity_value(&flow->rate)) :
 						json_null());
-	set_if_known(object, "burst_bytes", rounded(&flow->burst));
-	set_if_known(object, "period_ns", rounded(&flow->period));
+	set_if_known(object, "burst_bytes", quantity_to_u64(&flow->burst));
+	set_if_known(object, "period_ns", quantity_to_u64(&flow->period));
 	set_if_known(object, "frames", flow->kind == ARRIVAL_PACKETS ? flow->frames : 0);
 	set_if_known(object, "min_size_bytes", flow->min_size);
 	set_if_known(object, "max_size_bytes", flow->max_size);
@@ -141,10 +171,11 @@ static json_t *hops_json(const struct path_options *options)
 	for (size_t i = 0; i < own_hops(options); i++) {
 		const struct path_hop *hop = &options->path.hops[i];
 
-		json_array_append_new(
-			hops, json_pack("{soso}", "jitter_ns", json_u64(path_hop_jitter_ns(hop)),
-					"rto_ns",
-					hop->has_rto ? json_u64(rounded(&hop->rto)) : json_null()));
+		json_array_append_new(hops, json_pack("{soso}", "jitter_ns",
+						      json_u64(path_hop_jitter_ns(hop)), "rto_ns",
+						      hop->has_rto ?
+							      json_u64(quantity_to_u64(&hop->rto)) :
+							      json_null()));
 	}
 	return hops;
 }
@@ -165,7 +196,10 @@ void path_plan_add_json(const struct path_options *options, const struct path_pl
 	json_object_set_new(object, "lossless", json_boolean(plan->lossless));
 	json_object_set_new(object, "flow", flow_json(&options->path.flow));
 	json_object_set_new(object, "hops", hops_json(options));
-	set_u64(object, "margin_ns", rounded(&options->margin));
+	json_object_set_new(object, "paths", path_timeouts_json(&plan->paths));
+	json_object_set_new(object, "ordered_paths", json_boolean(plan->ordered_paths));
+	recovery_add_json(options->path.copies ? &plan->recovery : NULL, object);
+	set_u64(object, "margin_ns", quantity_to_u64(&options->margin));
 	json_object_set_new(object, "sources",
 			    json_pack("{ssssssssss}", "rto", plan->rto_source, "rbo",
 				      plan->rbo_source, "timeout", "Theorem 2", "buffer",

@@ -8,7 +8,9 @@
 #include "common/cli.h"
 #include "common/output_file.h"
 #include "plan/network_report.h"
+#include "options/words.h"
 #include "path/flags.h"
+#include "path/rule.h"
 #include "topology/reader.h"
 
 #define MAX_PLACEMENTS 8
@@ -45,7 +47,7 @@ static void print_help(void)
 	       "Write units like 1.5us, 20ms, 64KiB, 6.4kB/s or 100Mbit. bps is bits; k is 1000.\n\n"
 	       "Examples:\n"
 	       "  reseq plan --rate 10Mbit --burst 3kB --size 1500 --jitter 5ms\n"
-	       "  reseq plan --period 125us --size 300 --path 1ms..1.2ms --path 4ms..5ms\n"
+	       "  reseq plan --period 1ms --size 1000 --path eth0=1ms..2ms --path eth1=4ms..4.5ms\n"
 	       "  reseq plan automotive.xml --compare\n",
 	       path_options_help, network_options_help);
 }
@@ -110,20 +112,25 @@ static int plan_one_path(struct request *request)
 			    request->plot	     ? "plot" :
 			    request->hops	     ? "hops" :
 						       network_options_given(&request->network);
+	struct reseq_options rule = {};
 	struct path_plan plan;
 	struct error error;
 	json_t *root;
 
 	if (stray)
 		return cli_usage_error("--%s needs a network file", stray);
-	if (path_options_plan(&request->path, &plan, &error))
+	if (path_options_plan(&request->path, &plan, &error) ||
+	    path_plan_add_options(&plan, &rule, &error))
 		return cli_usage_error("%s", error.text);
 	if (!request->json) {
 		path_plan_print(&request->path, &plan);
+		if (request->path.has_ids || plan.ordered_paths)
+			printf("\nRule    %s\n", options_format(&rule).text);
 		return EXIT_SUCCESS;
 	}
 	root = json_object();
 	path_plan_add_json(&request->path, &plan, root);
+	json_object_set_new(root, "rule", json_text(options_format(&rule).text));
 	json_print(root);
 	return EXIT_SUCCESS;
 }

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The qdisc's options that follow from a plan. */
+#ifndef RESEQ_PATH_RULE_H
+#define RESEQ_PATH_RULE_H
+
+#include "calculus/path.h"
+#include "core/options.h"
+
+/* Whether a rule can tell a path called @id from one called @other, which may be NULL. */
+int path_id_check(const char *id, const char *other, struct error *error);
+
+/* Adds the timeout of each path that has an ID, and "path_by" unless it is given. */
+int path_timeouts_add_options(const struct path_timeouts *paths, struct reseq_options *options,
+			      struct error *error);
+
+/* The same, with T, B and, for paths that keep order, "paths". */
+int path_plan_add_options(const struct path_plan *plan, struct reseq_options *options,
+			  struct error *error);
+
+#endif
