@@ -1,9 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What differs between kernels. Stable trees backport, so test for features, not versions. */
+/*
+ * All that differs between kernels. The modules are written for a new one, and this gives the
+ * older ones its names. Vendors backport, so probes.mk looks for features, never at versions.
+ */
 #ifndef RESEQ_COMPAT_H
 #define RESEQ_COMPAT_H
 
+#include <linux/hrtimer.h>
 #include <linux/module.h>
+#include <net/pkt_cls.h>
 #include <net/pkt_sched.h>
 
 #ifdef HAVE_NET_GSO_H
@@ -17,6 +22,63 @@
 /* Older kernels ask for the module by its file's name. */
 #ifndef MODULE_ALIAS_NET_SCH
 #define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("net-sch-" id)
+#endif
+
+#ifndef HAVE_HRTIMER_SETUP
+static inline void hrtimer_setup(struct hrtimer *timer,
+				 enum hrtimer_restart (*function)(struct hrtimer *),
+				 clockid_t clock, enum hrtimer_mode mode)
+{
+	hrtimer_init(timer, clock, mode);
+	timer->function = function;
+}
+#endif
+
+/* Newer kernels count packets by a note in the control block, which segments inherit. */
+static inline void reseq_set_segments(struct sk_buff *skb, u16 segments)
+{
+#ifdef HAVE_PKT_SEGS
+	qdisc_skb_cb(skb)->pkt_segs = segments;
+#endif
+}
+
+#ifndef HAVE_STATS_BASIC_SYNC
+#define gnet_stats_basic_sync		   gnet_stats_basic_packed
+#define gnet_stats_basic_sync_init(bstats) memset(bstats, 0, sizeof(*(bstats)))
+/* Only for counters that nobody writes meanwhile. */
+#define gnet_stats_copy_basic(d, cpu, bstats, running) gnet_stats_copy_basic(NULL, d, cpu, bstats)
+#endif
+
+/* While ingress had a function of its own, this one took no block. */
+#ifdef HAVE_TCF_CLASSIFY_INGRESS
+#define tcf_classify(skb, block, filters, result, compat) tcf_classify(skb, filters, result, compat)
+#endif
+
+#ifndef HAVE_TC_QDISC_STATS_DUMP
+static inline bool tc_qdisc_stats_dump(struct Qdisc *sch, unsigned long cl,
+				       struct qdisc_walker *walker)
+{
+	if (walker->count >= walker->skip && walker->fn(sch, cl, walker) < 0)
+		walker->stop = 1;
+	else
+		walker->count++;
+	return !walker->stop;
+}
+#endif
+
+/* Defines @name as the delete of Qdisc_class_ops. It calls function(sch, cl, extack). */
+#ifdef HAVE_DELETE_WITHOUT_EXTACK
+#define DEFINE_CLASS_DELETE(name, function)                  \
+	static int name(struct Qdisc *sch, unsigned long cl) \
+	{                                                    \
+		return function(sch, cl, NULL);              \
+	}
+#else
+#define DEFINE_CLASS_DELETE(name, function)                                                  \
+	static int name(struct Qdisc *sch, unsigned long cl, struct netlink_ext_ack *extack) \
+	{                                                                                    \
+		return function(sch, cl, extack);                                            \
+	}
 #endif
 
 #endif

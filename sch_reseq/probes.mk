@@ -1,3 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0
 # What the kernel's headers offer, for compat.h.
-ccflags-y += $(if $(wildcard $(srctree)/include/net/gso.h),-DHAVE_NET_GSO_H)
+
+# $(call probe,HEADER,WORDS,NAME): define HAVE_NAME if the header has those words
+probe = $(shell grep -qswe '$(2)' $(srctree)/include/$(1) && echo -DHAVE_$(3))
+
+probes := \
+	$(call probe,linux/hrtimer.h,hrtimer_setup,HRTIMER_SETUP) \
+	$(call probe,net/gen_stats.h,gnet_stats_basic_sync,STATS_BASIC_SYNC) \
+	$(call probe,net/gso.h,skb_gso_segment,NET_GSO_H) \
+	$(call probe,net/pkt_cls.h,tcf_classify_ingress,TCF_CLASSIFY_INGRESS) \
+	$(call probe,net/pkt_sched.h,tc_qdisc_stats_dump,TC_QDISC_STATS_DUMP) \
+	$(call probe,net/sch_generic.h,delete..struct Qdisc ..*unsigned long.;,DELETE_WITHOUT_EXTACK) \
+	$(call probe,net/sch_generic.h,pkt_segs,PKT_SEGS)
+ccflags-y += $(probes)
+
+# Older kernels are C89.
+ccflags-y += $(if $(filter -std=gnu89,$(KBUILD_CFLAGS)),-std=gnu11 -Wno-declaration-after-statement)
