@@ -2,11 +2,11 @@
 /* reseq apply: put the qdisc and its rules on a device. */
 #include <stdlib.h>
 
-#include "apply/config.h"
 #include "apply/report.h"
-#include "apply/rule_sources.h"
 #include "commands.h"
 #include "common/cli.h"
+#include "setup/config.h"
+#include "setup/rule_sources.h"
 
 enum {
 	FLAG_CONFIG = FLAG_OF_COMMAND,

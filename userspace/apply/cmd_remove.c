@@ -2,10 +2,10 @@
 /* reseq remove: take away what apply made. */
 #include <stdlib.h>
 
-#include "apply/flags.h"
 #include "apply/report.h"
 #include "commands.h"
 #include "common/cli.h"
+#include "setup/flags.h"
 
 enum {
 	FLAG_SHARED = FLAG_OF_COMMAND,

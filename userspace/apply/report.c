@@ -3,10 +3,11 @@
 
 #include <stdlib.h>
 
-#include "apply/diagnosis.h"
 #include "common/cli.h"
 #include "netlink/marks.h"
+#include "netlink/place.h"
 #include "options/words.h"
+#include "setup/diagnosis.h"
 #include "text/paragraph.h"
 
 void report_commands(const struct transaction *transaction)

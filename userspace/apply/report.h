@@ -3,7 +3,7 @@
 #ifndef RESEQ_APPLY_REPORT_H
 #define RESEQ_APPLY_REPORT_H
 
-#include "apply/transaction.h"
+#include "setup/transaction.h"
 
 /* A script for the shell. */
 void report_commands(const struct transaction *transaction);

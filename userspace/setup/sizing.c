@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "apply/sizing.h"
+#include "setup/sizing.h"
 
 #define MIN_FRAME 64
 /* The truesize of a tiny packet, from a driver that gives each a page. */

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "apply/transaction.h"
+#include "setup/transaction.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "apply/ingress.h"
+#include "setup/anchor.h"
 
 /* Root of a user namespace cannot write to /run, but can lock its network namespace. */
 static int take_lock(struct transaction *transaction, struct error *error)

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "apply/rule_sources.h"
+#include "setup/rule_sources.h"
 
 #include <stdlib.h>
 
+#include "advice/advice.h"
 #include "common/cli.h"
 #include "common/memory.h"
 #include "core/carrier.h"
-#include "measure/advice.h"
 #include "topology/node_rules.h"
 
 #define T_AND_B (RESEQ_OPTION(TIMEOUT) | RESEQ_OPTION(BUFFER))

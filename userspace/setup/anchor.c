@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "apply/ingress.h"
+#include "setup/anchor.h"
 
 #include "netlink/marks.h"
 

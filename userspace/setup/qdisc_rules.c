@@ -4,7 +4,7 @@
  * qdisc's own, and needs no filter. So is the rule for all traffic. The others
  * are classes. A rule stays where it is if it can, since moving restarts its flows.
  */
-#include "apply/qdisc_rules.h"
+#include "setup/qdisc_rules.h"
 
 #include "core/carrier.h"
 #include "netlink/flower.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "apply/diagnosis.h"
+#include "setup/diagnosis.h"
 
 #include <errno.h>
 #include <glob.h>

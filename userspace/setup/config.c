@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "apply/config.h"
+#include "setup/config.h"
 
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 
-#include "apply/rule_sources.h"
 #include "common/memory.h"
+#include "setup/rule_sources.h"
 #include "text/encoding.h"
 #include "text/lines.h"
 

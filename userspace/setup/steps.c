@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "apply/steps.h"
+#include "setup/steps.h"
 
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
 
-#include "apply/diagnosis.h"
 #include "common/memory.h"
+#include "setup/diagnosis.h"
 
 struct step *steps_add(struct steps *steps, enum request_kind kind, enum request_kind undo,
 		       const char *device, const char *text, const struct placed_rule *rule)

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* One run of apply or remove: read the kernel, work out the steps, take them. */
-#ifndef RESEQ_APPLY_TRANSACTION_H
-#define RESEQ_APPLY_TRANSACTION_H
+#ifndef RESEQ_SETUP_TRANSACTION_H
+#define RESEQ_SETUP_TRANSACTION_H
 
-#include "apply/desired_state.h"
-#include "apply/qdisc_rules.h"
+#include "setup/desired_state.h"
+#include "setup/qdisc_rules.h"
 
 /* What becomes of one qdisc. */
 struct outcome {

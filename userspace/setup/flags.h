@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* apply's flags, which the command line and a configuration file share. */
-#ifndef RESEQ_APPLY_FLAGS_H
-#define RESEQ_APPLY_FLAGS_H
+#ifndef RESEQ_SETUP_FLAGS_H
+#define RESEQ_SETUP_FLAGS_H
 
-#include "apply/desired_state.h"
 #include "options/flags.h"
-#include "plan/path_options.h"
+#include "path/flags.h"
+#include "setup/desired_state.h"
 #include "topology/flags.h"
 
 enum apply_flag {

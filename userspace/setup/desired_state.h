@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What the user asks of apply or remove, before the kernel is consulted. */
-#ifndef RESEQ_APPLY_DESIRED_STATE_H
-#define RESEQ_APPLY_DESIRED_STATE_H
+#ifndef RESEQ_SETUP_DESIRED_STATE_H
+#define RESEQ_SETUP_DESIRED_STATE_H
 
 #include "netlink/classes.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "apply/flags.h"
+#include "setup/flags.h"
 
 #define MAX_HEADROOM 10000
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Why it does not work, and the remedy, in one line. */
-#ifndef RESEQ_APPLY_DIAGNOSIS_H
-#define RESEQ_APPLY_DIAGNOSIS_H
+#ifndef RESEQ_SETUP_DIAGNOSIS_H
+#define RESEQ_SETUP_DIAGNOSIS_H
 
 #include "netlink/request.h"
 

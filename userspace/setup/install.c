@@ -2,11 +2,11 @@
 /* The steps of reseq apply. */
 #include <assert.h>
 
-#include "apply/ingress.h"
-#include "apply/sizing.h"
-#include "apply/transaction.h"
 #include "common/cli.h"
 #include "common/memory.h"
+#include "setup/anchor.h"
+#include "setup/sizing.h"
+#include "setup/transaction.h"
 
 /* A dry run may be meant for another host. */
 static void imagine_device(struct inventory *inventory, const char *name)

@@ -3,10 +3,10 @@
  * The way from a device's ingress to our qdisc: a clsact hook, a redirect and an
  * ifb. These add steps, and change the inventory as the steps will change the kernel.
  */
-#ifndef RESEQ_APPLY_INGRESS_H
-#define RESEQ_APPLY_INGRESS_H
+#ifndef RESEQ_SETUP_ANCHOR_H
+#define RESEQ_SETUP_ANCHOR_H
 
-#include "apply/steps.h"
+#include "setup/steps.h"
 
 /* Fills in @ifb, which is in no inventory. */
 void ingress_add_ifb(struct steps *steps, const struct inventory *inventory,

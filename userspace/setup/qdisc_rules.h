@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The rules within one qdisc: where each belongs, and the steps from one set to the next. */
-#ifndef RESEQ_APPLY_QDISC_RULES_H
-#define RESEQ_APPLY_QDISC_RULES_H
+#ifndef RESEQ_SETUP_QDISC_RULES_H
+#define RESEQ_SETUP_QDISC_RULES_H
 
-#include "apply/steps.h"
+#include "setup/steps.h"
 
 /* Starts as all zeros, which is no qdisc at all. */
 struct qdisc_rules {

@@ -3,8 +3,8 @@
  * Changes in the order in which they are made, each with its undoing. Traffic
  * flows after any number of them, so a run may be killed at any point.
  */
-#ifndef RESEQ_APPLY_STEPS_H
-#define RESEQ_APPLY_STEPS_H
+#ifndef RESEQ_SETUP_STEPS_H
+#define RESEQ_SETUP_STEPS_H
 
 #include "netlink/request.h"
 

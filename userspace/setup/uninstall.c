@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The steps of reseq remove. */
-#include "apply/ingress.h"
-#include "apply/transaction.h"
+#include "setup/anchor.h"
+#include "setup/transaction.h"
 
 struct removal {
 	struct transaction *transaction;

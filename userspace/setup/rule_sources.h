@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* From a description to rules: T and B as given, or from a path, a capture or a network. */
-#ifndef RESEQ_APPLY_RULE_SOURCES_H
-#define RESEQ_APPLY_RULE_SOURCES_H
+#ifndef RESEQ_SETUP_RULE_SOURCES_H
+#define RESEQ_SETUP_RULE_SOURCES_H
 
-#include "apply/flags.h"
+#include "setup/flags.h"
 
 /* Whether its flags go together. A failure is a mistake of usage. */
 int description_check(const struct description *description, struct error *error);

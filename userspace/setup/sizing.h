@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The options that follow from T and B, set so that none of them discards what B would hold. */
-#ifndef RESEQ_APPLY_SIZING_H
-#define RESEQ_APPLY_SIZING_H
+#ifndef RESEQ_SETUP_SIZING_H
+#define RESEQ_SETUP_SIZING_H
 
-#include "apply/desired_state.h"
 #include "core/rule.h"
+#include "setup/desired_state.h"
 
 /* Sets window, idle and overflow in @rule and in the @options that made it, unless given. */
 void size_rule(struct reseq_rule *rule, const struct traffic_bounds *bounds,

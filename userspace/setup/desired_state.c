@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "apply/desired_state.h"
+#include "setup/desired_state.h"
 
 #include <stdlib.h>
 
-#include "apply/sizing.h"
 #include "common/memory.h"
 #include "core/carrier.h"
 #include "options/words.h"
+#include "setup/sizing.h"
 
 int desired_add_device(struct desired_state *desired, const char *name, struct error *error)
 {
