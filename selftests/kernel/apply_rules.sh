@@ -82,12 +82,6 @@ tc filter add dev far egress prio 7 matchall action pass
 quickly remove --dev far
 read_state
 matches "our hook stays for a filter that came later" "$state" "clsact .*pref 7 matchall"
-tc filter add dev far ingress prio 65000 matchall action pass
-stumbling none 0 apply --dev far --seq rtp "${SIZES[@]}"
-matches "a filter in our place is left alone" "$status $said" "^1 .*priority 65000.*--replace"
-add_rule --seq rtp --replace
-orders "unless --replace says otherwise" near "$IFB"
-quickly remove --dev far
 
 tc -batch - <<-EOF
 	qdisc del dev far clsact

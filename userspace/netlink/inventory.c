@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "netlink/inventory.h"
 
+#include <arpa/inet.h>
 #include <errno.h>
 #include <linux/gen_stats.h>
 #include <linux/tc_act/tc_mirred.h>
@@ -44,19 +45,34 @@ int tc_dump(struct netlink *netlink, int type, int device, u32 parent, netlink_r
 	return 0;
 }
 
+/* IFLA_LINK is also a veth's peer, and the device that a tunnel's routes must use. */
+static bool is_fed_by_link(const char *kind)
+{
+	static const char *const kinds[] = { "vlan",   "macvlan", "macvtap", "ipvlan",
+					     "ipvtap", "macsec",  "dsa" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		if (!strcmp(kind, kinds[i]))
+			return true;
+	return false;
+}
+
 static void read_device(struct nlmsghdr *message, void *context)
 {
 	const struct ifinfomsg *header = nlmsg_data(message);
 	struct nlattr *table[IFLA_MAX + 1] = {};
 	struct inventory *inventory = context;
 	struct device device = { .index = header->ifi_index, .is_up = header->ifi_flags & IFF_UP };
-	char kind[IF_NAMESIZE];
 
 	nlmsg_parse(message, sizeof(*header), table, IFLA_MAX, NULL);
 	attribute_text(table[IFLA_IFNAME], device.name, sizeof(device.name));
 	attribute_text(table[IFLA_IFALIAS], device.alias, sizeof(device.alias));
-	attribute_text(find_nested(table[IFLA_LINKINFO], IFLA_INFO_KIND), kind, sizeof(kind));
-	device.is_ifb = !strcmp(kind, "ifb");
+	attribute_text(find_nested(table[IFLA_LINKINFO], IFLA_INFO_KIND), device.kind,
+		       sizeof(device.kind));
+	device.master = attribute_number(table[IFLA_MASTER]);
+	if (is_fed_by_link(device.kind) && !table[IFLA_LINK_NETNSID])
+		device.parent = attribute_number(table[IFLA_LINK]);
+	device.is_ifb = !strcmp(device.kind, "ifb");
 	device.is_own_ifb = device.is_ifb && attribute_number(table[IFLA_GROUP]) == OWN_MARK &&
 			    !strncmp(device.name, OWN_IFB_PREFIX, strlen(OWN_IFB_PREFIX));
 	inventory->devices = array_grow(inventory->devices, inventory->device_count,
@@ -70,9 +86,12 @@ static int read_devices(struct netlink *netlink, struct inventory *inventory, st
 
 	/* A device that comes or goes meanwhile spoils the list. */
 	for (int tries = 0; tries < MAX_DUMP_TRIES; tries++) {
+		struct nl_msg *message = netlink_message(RTM_GETLINK, 0, &header, sizeof(header));
+
+		/* Only with a mask does the kernel make its messages fit the largest device. */
+		nla_put_u32(message, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
 		inventory->device_count = 0;
-		if (!netlink_dump(netlink, netlink_message(RTM_GETLINK, 0, &header, sizeof(header)),
-				  read_device, inventory, error))
+		if (!netlink_dump(netlink, message, read_device, inventory, error))
 			return 0;
 		if (netlink->refusal != EINTR)
 			break;
@@ -108,6 +127,9 @@ static void read_qdisc(struct nlmsghdr *message, void *context)
 		options_decode(nla_data(reply.options), nla_len(reply.options), &qdisc.options);
 	if (qdisc.is_reseq && reply.stats)
 		stats_decode(nla_data(reply.stats), nla_len(reply.stats), &qdisc.stats, &no_flow);
+	for (u32 i = 0; i < reseq_option(&qdisc.options, TCA_RESEQ_INGRESS, 0); i++)
+		if (device->hooked_count < ARRAY_SIZE(device->hooked))
+			device->hooked[device->hooked_count++] = qdisc.options.ingress[i];
 	inventory->qdiscs = array_grow(inventory->qdiscs, inventory->qdisc_count,
 				       &inventory->qdisc_capacity, sizeof(qdisc));
 	inventory->qdiscs[inventory->qdisc_count++] = qdisc;
@@ -131,14 +153,14 @@ static struct nlattr *filter_actions(const struct tc_reply *filter)
 	return NULL;
 }
 
-/* The device that the filter redirects to, or zero. */
-static int redirect_target(const struct tc_reply *filter)
+/* If so, *@target is the device that it redirects to, or zero if that is gone. */
+static bool is_redirect(const struct tc_reply *filter, int *target)
 {
 	struct nlattr *actions = filter_actions(filter), *action;
 	int left;
 
 	if (!actions)
-		return 0;
+		return false;
 	nla_for_each_nested(action, actions, left) {
 		struct tc_mirred mirred = {};
 		char kind[IF_NAMESIZE];
@@ -147,45 +169,88 @@ static int redirect_target(const struct tc_reply *filter)
 		nla_memcpy(&mirred,
 			   find_nested(find_nested(action, TCA_ACT_OPTIONS), TCA_MIRRED_PARMS),
 			   sizeof(mirred));
-		if (!strcmp(kind, "mirred") && mirred.eaction == TCA_EGRESS_REDIR)
-			return mirred.ifindex;
+		if (!strcmp(kind, "mirred") && mirred.eaction == TCA_EGRESS_REDIR) {
+			*target = mirred.ifindex;
+			return true;
+		}
 	}
-	return 0;
+	return false;
 }
+
+void inventory_add_redirect(struct inventory *inventory, const struct redirect *redirect)
+{
+	inventory->redirects = array_grow(inventory->redirects, inventory->redirect_count,
+					  &inventory->redirect_capacity, sizeof(*redirect));
+	inventory->redirects[inventory->redirect_count++] = *redirect;
+}
+
+static bool is_in_our_place(const struct tc_reply *filter, u16 priority)
+{
+	if (filter->chain || priority < REDIRECT_PRIORITY || priority > LAST_REDIRECT_PRIORITY)
+		return false;
+	return !strcmp(filter->kind, priority == REDIRECT_PRIORITY ? "matchall" : "flower");
+}
+
+static bool is_own_redirect(const struct inventory *inventory, const struct redirect *redirect,
+			    int target)
+{
+	const struct device *anchor = inventory_device(inventory, target);
+
+	if (redirect->priority == REDIRECT_PRIORITY)
+		return redirect->handle == OWN_MARK;
+	return !anchor || anchor->is_own_ifb;
+}
+
+struct filter_reading {
+	struct inventory *inventory;
+	struct device *device;
+};
 
 static void read_ingress_filter(struct nlmsghdr *message, void *context)
 {
-	struct ingress_hook *hook = context;
+	const struct filter_reading *reading = context;
+	struct inventory *inventory = reading->inventory;
+	struct tc_ingress *hook = &reading->device->hook;
+	struct redirect redirect;
 	struct tc_reply filter;
-	bool at_our_priority;
+	bool redirects;
+	int target = 0;
 
 	tc_reply_parse(message, &filter);
-	at_our_priority = !filter.chain && filter.header->tcm_info >> 16 == REDIRECT_PRIORITY;
-	if (at_our_priority && !strcmp(filter.kind, "matchall")) {
+	redirect = (struct redirect){
+		.device = reading->device->index,
+		.priority = filter.header->tcm_info >> 16,
+		.protocol = ntohs(filter.header->tcm_info),
+		.handle = filter.header->tcm_handle,
+	};
+	redirects = is_redirect(&filter, &target);
+	if (is_in_our_place(&filter, redirect.priority)) {
 		/* A priority is listed with no handle, and then each of its filters. */
-		if (!filter.header->tcm_handle)
+		if (!redirect.handle)
 			return;
-		if (filter.header->tcm_handle == OWN_MARK) {
+		if (redirects && is_own_redirect(inventory, &redirect, target)) {
 			hook->has_own_redirect = true;
-			hook->own_target = redirect_target(&filter);
+			hook->own_target = target;
+			inventory_add_redirect(inventory, &redirect);
 			return;
 		}
 	}
 	hook->has_other_filters = true;
-	hook->priority_taken |= at_our_priority;
-	hook->other_target = hook->other_target ?: redirect_target(&filter);
+	hook->other_target = hook->other_target ?: target;
 }
 
 static void read_egress_filter(struct nlmsghdr *message, void *context)
 {
-	((struct ingress_hook *)context)->has_other_filters = true;
+	((struct tc_ingress *)context)->has_other_filters = true;
 }
 
-static int read_hook(struct netlink *netlink, struct device *device, struct error *error)
+static int read_filters(struct netlink *netlink, struct inventory *inventory, struct device *device,
+			struct error *error)
 {
+	struct filter_reading reading = { inventory, device };
+
 	if (tc_dump(netlink, RTM_GETTFILTER, device->index,
-		    TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS), read_ingress_filter, &device->hook,
-		    error))
+		    TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS), read_ingress_filter, &reading, error))
 		return -1;
 	if (!device->hook.is_clsact)
 		return 0;
@@ -202,7 +267,7 @@ int inventory_read(struct netlink *netlink, struct inventory *inventory, struct 
 		return -1;
 	for (size_t i = 0; i < inventory->device_count; i++)
 		if (inventory->devices[i].hook.exists &&
-		    read_hook(netlink, &inventory->devices[i], error))
+		    read_filters(netlink, inventory, &inventory->devices[i], error))
 			return -1;
 	return 0;
 }
@@ -211,61 +276,6 @@ void inventory_free(struct inventory *inventory)
 {
 	free(inventory->devices);
 	free(inventory->qdiscs);
+	free(inventory->redirects);
 	*inventory = (struct inventory){};
-}
-
-struct device *inventory_device(const struct inventory *inventory, int index)
-{
-	for (size_t i = 0; index && i < inventory->device_count; i++)
-		if (inventory->devices[i].index == index)
-			return &inventory->devices[i];
-	return NULL;
-}
-
-struct device *inventory_named(const struct inventory *inventory, const char *name)
-{
-	for (size_t i = 0; i < inventory->device_count; i++)
-		if (!strcmp(inventory->devices[i].name, name))
-			return &inventory->devices[i];
-	return NULL;
-}
-
-struct device *inventory_find(const struct inventory *inventory, const char *name,
-			      struct error *error)
-{
-	struct device *device = inventory_named(inventory, name);
-
-	/* The kernel knows alternative names too. */
-	if (!device)
-		device = inventory_device(inventory, if_nametoindex(name));
-	if (!device)
-		error_format(error, "there is no device '%s'; 'ip link' lists them", name);
-	return device;
-}
-
-struct device *inventory_own_ifb(const struct inventory *inventory, const struct device *device)
-{
-	struct device *ifb = inventory_device(inventory, device->hook.own_target);
-
-	return ifb && ifb->is_own_ifb ? ifb : NULL;
-}
-
-bool device_feeds(const struct device *device, const struct device *ifb)
-{
-	return ifb->is_ifb &&
-	       (device->hook.own_target == ifb->index || device->hook.other_target == ifb->index);
-}
-
-bool qdisc_is_own(const struct qdisc *qdisc)
-{
-	return qdisc->is_reseq && qdisc->handle == OWN_HANDLE && qdisc->parent == TC_H_ROOT;
-}
-
-struct qdisc *inventory_own_qdisc(const struct inventory *inventory, const struct device *device)
-{
-	for (size_t i = 0; i < inventory->qdisc_count; i++)
-		if (inventory->qdiscs[i].device == device->index &&
-		    qdisc_is_own(&inventory->qdiscs[i]))
-			return &inventory->qdiscs[i];
-	return NULL;
 }

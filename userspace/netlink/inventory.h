@@ -1,5 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The devices of this network namespace, their qdiscs, and where their ingress leads. */
+/*
+ * The devices of this network namespace, their qdiscs, and where their ingress leads.
+ *
+ * The qdisc that orders what a device receives stands on another device, its anchor. Either
+ * it hooks the device by its option "ingress", or tc redirects the packets to the anchor.
+ */
 #ifndef RESEQ_NETLINK_INVENTORY_H
 #define RESEQ_NETLINK_INVENTORY_H
 
@@ -7,25 +12,39 @@
 
 #include "netlink/socket.h"
 #include "options/attributes.h"
+#include "text/json.h"
 
 #define ALIAS_SIZE 256
 
 /* An ingress or clsact qdisc, and the filters on it. */
-struct ingress_hook {
+struct tc_ingress {
 	bool exists, is_clsact;
 	bool has_own_redirect;
 	bool has_other_filters;
-	bool priority_taken; /* another's filter stands at REDIRECT_PRIORITY */
-	int own_target;	     /* where our redirect leads; zero if that device is gone */
-	int other_target;    /* where another's does, if any */
+	int own_target;	  /* where our redirects lead; zero if that device is gone */
+	int other_target; /* where another's does, if any */
 };
 
 struct device {
 	int index;
+	int master; /* its bond, bridge or link; zero for none */
+	int parent; /* for a VLAN and the like, the device that receives its frames first */
 	char name[IF_NAMESIZE];
+	char kind[IF_NAMESIZE]; /* as "ip link add ... type" has it; empty for hardware */
 	char alias[ALIAS_SIZE];
 	bool is_up, is_ifb, is_own_ifb;
-	struct ingress_hook hook;
+	struct tc_ingress hook;
+
+	/* Of an anchor: the devices that its qdisc hooks */
+	int hooked[TC_RESEQ_MAX_DEVICES];
+	size_t hooked_count;
+};
+
+/* One of our filters at a device's ingress. */
+struct redirect {
+	int device;
+	u16 priority, protocol;
+	u32 handle;
 };
 
 /* A qdisc for egress. Only reseq's have options and statistics. */
@@ -41,8 +60,9 @@ struct qdisc {
 struct inventory {
 	struct device *devices;
 	struct qdisc *qdiscs;
-	size_t device_count, qdisc_count;
-	size_t device_capacity, qdisc_capacity;
+	struct redirect *redirects;
+	size_t device_count, qdisc_count, redirect_count;
+	size_t device_capacity, qdisc_capacity, redirect_capacity;
 };
 
 /* Needs no privilege. Free it even after a failure. */
@@ -54,11 +74,27 @@ struct device *inventory_device(const struct inventory *inventory, int index);
 struct device *inventory_named(const struct inventory *inventory, const char *name);
 struct device *inventory_find(const struct inventory *inventory, const char *name,
 			      struct error *error);
-struct device *inventory_own_ifb(const struct inventory *inventory, const struct device *device);
+struct device *inventory_own_anchor(const struct inventory *inventory, const struct device *device);
 struct qdisc *inventory_own_qdisc(const struct inventory *inventory, const struct device *device);
 
-/* Whether what @device receives goes through @ifb, whoever arranged it. */
-bool device_feeds(const struct device *device, const struct device *ifb);
+/* Whether the qdisc on @anchor hooks @device. */
+bool device_is_hooked(const struct device *device, const struct device *anchor);
+
+/* Whether what @device receives goes to the qdisc on @anchor: by any means, and by ours. */
+bool device_feeds(const struct device *device, const struct device *anchor);
+bool device_is_anchored(const struct device *device, const struct device *anchor);
+
+/* Whether what @lower receives comes to @upper too, as from a slave to its bond. */
+bool device_is_beneath(const struct inventory *inventory, const struct device *lower,
+		       const struct device *upper);
+
+/* The names in an anchor's alias, each after a space, if it begins with @opening. */
+const char *device_alias_names(const struct device *anchor, const char *opening);
+
+/* For a qdisc that counts lost devices: a list of their names, as far as they are known. */
+json_t *inventory_lost_devices(const struct inventory *inventory, const struct device *anchor);
+
+void inventory_add_redirect(struct inventory *inventory, const struct redirect *redirect);
 
 bool qdisc_is_own(const struct qdisc *qdisc);
 

@@ -72,6 +72,17 @@ static int take_refusal(struct sockaddr_nl *sender, struct nlmsgerr *refusal, vo
 	return NL_STOP;
 }
 
+/* A dump that fails half way says so only in its last message, which libnl does not read. */
+static int take_end(struct nl_msg *reply, void *context)
+{
+	const struct nlmsghdr *header = nlmsg_hdr(reply);
+	struct exchange *exchange = context;
+
+	if (nlmsg_datalen(header) >= (int)sizeof(int))
+		exchange->refusal = max(-*(int *)nlmsg_data(header), 0);
+	return NL_STOP;
+}
+
 /* One request is under way at a time, and each is read to its end. */
 static int accept_sequence(struct nl_msg *reply, void *context)
 {
@@ -86,6 +97,7 @@ static int converse(struct netlink *netlink, struct nl_msg *message, struct exch
 
 	nl_cb_set(callbacks, NL_CB_SEQ_CHECK, NL_CB_CUSTOM, accept_sequence, NULL);
 	nl_cb_set(callbacks, NL_CB_VALID, NL_CB_CUSTOM, take_reply, exchange);
+	nl_cb_set(callbacks, NL_CB_FINISH, NL_CB_CUSTOM, take_end, exchange);
 	nl_cb_err(callbacks, NL_CB_CUSTOM, take_refusal, exchange);
 	err = nl_send_auto(netlink->socket, message);
 	if (err >= 0)

@@ -22,9 +22,9 @@ void ingress_add_ifb(struct steps *steps, const struct inventory *inventory,
 /* The names in the alias, each after a space. */
 static const char *recorded_hooks(const struct device *ifb)
 {
-	size_t length = strlen(HOOKS_ALIAS);
+	size_t length = strlen(CLSACT_ALIAS);
 
-	return strncmp(ifb->alias, HOOKS_ALIAS, length) ? "" : ifb->alias + length;
+	return strncmp(ifb->alias, CLSACT_ALIAS, length) ? "" : ifb->alias + length;
 }
 
 static int record_hooks(struct steps *steps, struct device *ifb, const char *names,
@@ -33,7 +33,7 @@ static int record_hooks(struct steps *steps, struct device *ifb, const char *nam
 	char alias[ALIAS_SIZE] = "";
 	struct step *step;
 
-	if ((*names || another) && snprintf(alias, sizeof(alias), HOOKS_ALIAS "%s%s%s", names,
+	if ((*names || another) && snprintf(alias, sizeof(alias), CLSACT_ALIAS "%s%s%s", names,
 					    another ? " " : "", another ?: "") >= ALIAS_SIZE)
 		return -1;
 	step = steps_add(steps, REQUEST_IFB_ALIAS, REQUEST_IFB_ALIAS, ifb->name, alias, NULL);
@@ -45,14 +45,6 @@ static int record_hooks(struct steps *steps, struct device *ifb, const char *nam
 static int prepare_hook(struct steps *steps, struct device *device, struct device *ifb,
 			bool replace, struct error *error)
 {
-	if (device->hook.priority_taken && !replace)
-		return error_set(
-			error,
-			"%s has an ingress filter at priority %d, which reseq needs: move it, or add --replace",
-			device->name, REDIRECT_PRIORITY);
-	if (device->hook.priority_taken)
-		steps_add(steps, REQUEST_REDIRECT_DELETE, REQUEST_NONE, device->name, NULL, NULL)
-			->displaces = true;
 	if (device->hook.exists)
 		return 0;
 	/* Noted before it is made, or a killed run would leave a hook that nobody owns. */
@@ -103,7 +95,7 @@ static void delete_idle_hooks(struct steps *steps, const struct inventory *inven
 		} else if (device && device->hook.is_clsact && !device->hook.has_own_redirect &&
 			   !device->hook.has_other_filters) {
 			steps_add(steps, REQUEST_HOOK_DELETE, REQUEST_HOOK_ADD, name, NULL, NULL);
-			device->hook = (struct ingress_hook){};
+			device->hook = (struct tc_ingress){};
 		}
 	}
 }
@@ -131,7 +123,7 @@ void ingress_tidy(struct steps *steps, struct inventory *inventory)
 	struct device *end = inventory->devices + inventory->device_count;
 
 	for (struct device *device = inventory->devices; device < end; device++)
-		if (device->hook.has_own_redirect && !inventory_own_ifb(inventory, device))
+		if (device->hook.has_own_redirect && !inventory_own_anchor(inventory, device))
 			ingress_detach(steps, device, NULL);
 	for (struct device *device = inventory->devices; device < end; device++)
 		if (device->is_own_ifb)

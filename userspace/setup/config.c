@@ -12,19 +12,32 @@
 
 #define MAX_CONFIG_SIZE (4 << 20)
 
-static const struct option *find_flag(const char *name, size_t length)
-{
-	static const struct option flags[] = { APPLY_FLAGS };
+struct config_file {
+	const char *path;
+	const struct config_extension *extension;
+	struct desired_state *desired;
+};
 
-	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
-		if (strlen(flags[i].name) == length && !strncmp(flags[i].name, name, length))
-			return &flags[i];
+static const struct option *find_among(const struct option *flag, const char *name, size_t length)
+{
+	for (; flag && flag->name; flag++)
+		if (strlen(flag->name) == length && !strncmp(flag->name, name, length))
+			return flag;
 	return NULL;
 }
 
-static int take_bare_word(const char *word, struct description *description, struct error *error)
+static const struct option *find_flag(const struct config_file *file, const char *name,
+				      size_t length)
 {
-	if (find_flag(word, strlen(word)))
+	static const struct option flags[] = { APPLY_FLAGS, {} };
+
+	return find_among(flags, name, length) ?: find_among(file->extension->flags, name, length);
+}
+
+static int take_bare_word(const struct config_file *file, const char *word,
+			  struct description *description, struct error *error)
+{
+	if (find_flag(file, word, strlen(word)))
 		return error_set(error, "'%s' lacks its dashes: write --%s", word, word);
 	if (!strncmp(word, "–", strlen("–")) || !strncmp(word, "—", strlen("—")) || *word == '-')
 		return error_set(error, "'%s' must begin with two plain hyphens", word);
@@ -36,7 +49,7 @@ static int take_bare_word(const char *word, struct description *description, str
 }
 
 /* Takes the word at *@at, and its value, at which it leaves *@at. */
-static int take_word(const struct line *line, size_t *at, struct desired_state *desired,
+static int take_word(const struct config_file *file, const struct line *line, size_t *at,
 		     struct description *description, struct error *error)
 {
 	const char *word = line->words[*at].text, *equals = strchrnul(word, '=');
@@ -44,8 +57,8 @@ static int take_word(const struct line *line, size_t *at, struct desired_state *
 	const struct option *flag;
 
 	if (strncmp(word, "--", 2))
-		return take_bare_word(word, description, error);
-	flag = find_flag(word + 2, equals - word - 2);
+		return take_bare_word(file, word, description, error);
+	flag = find_flag(file, word + 2, equals - word - 2);
 	if (!flag)
 		return error_set(error, "unknown option '%s'; 'reseq apply --help' lists them",
 				 word);
@@ -56,7 +69,9 @@ static int take_word(const struct line *line, size_t *at, struct desired_state *
 			return error_set(error, "%s needs a value", word);
 		value = line->words[++*at].text;
 	}
-	return apply_flag_take(desired, description, flag->val, value, error);
+	if (find_among(file->extension->flags, flag->name, strlen(flag->name)))
+		return file->extension->take(file->extension->context, flag->val, value, error);
+	return apply_flag_take(file->desired, description, flag->val, value, error);
 }
 
 /* A service runs in /, where a relative name would find nothing. */
@@ -71,43 +86,41 @@ static char *beside(const char *path, const char *name)
 	return xasprintf("%.*s/%s", (int)(slash - path), path, name);
 }
 
-static int rules_from_line(const char *path, unsigned long number, struct description *description,
-			   struct desired_state *desired, struct error *error)
+static int rules_from_line(const struct config_file *file, unsigned long number,
+			   struct description *description, struct error *error)
 {
+	const struct config_extension *extension = file->extension;
 	char *capture, *network_file, *origin;
 	int err;
 
-	if (description_check(description, error))
-		return -1;
-	description->capture = capture = beside(path, description->capture);
-	description->network_file = network_file = beside(path, description->network_file);
+	description->capture = capture = beside(file->path, description->capture);
+	/* Without --node it is a stray word, which the error must quote as it was typed. */
+	network_file = description->node ? beside(file->path, description->network_file) : NULL;
+	description->network_file = network_file ?: description->network_file;
 	origin = xasprintf("line %lu", number);
-	err = description_to_rules(description, origin, desired, error);
+	err = extension->to_rules(extension->context, description, origin, file->desired, error);
 	free(origin);
 	free(network_file);
 	free(capture);
 	return err;
 }
 
-static int take_line(const char *path, const struct line *line, struct desired_state *desired,
-		     struct error *error)
+static int take_line(const struct config_file *file, const struct line *line, struct error *error)
 {
 	unsigned long first = line->words[0].line;
 	struct description description = {};
 	int err = 0;
 
 	for (size_t at = 0; !err && at < line->count; at++)
-		if (take_word(line, &at, desired, &description, error))
+		if (take_word(file, line, &at, &description, error))
 			err = error_wrap(error, "line %lu", line->words[at].line);
-	if (!err && description.is_begun &&
-	    rules_from_line(path, first, &description, desired, error))
+	if (!err && description.is_begun && rules_from_line(file, first, &description, error))
 		err = error_wrap(error, "line %lu", first);
 	path_options_free(&description.path);
 	return err;
 }
 
-static int take_lines(const char *path, const char *text, struct desired_state *desired,
-		      struct error *error)
+static int take_lines(const struct config_file *file, const char *text, struct error *error)
 {
 	struct line_reader reader = { .rest = text };
 	struct line line = {};
@@ -116,10 +129,10 @@ static int take_lines(const char *path, const char *text, struct desired_state *
 	while (!err && *reader.rest) {
 		err = line_read(&reader, &line, error);
 		if (!err && line.count)
-			err = take_line(path, &line, desired, error);
+			err = take_line(file, &line, error);
 		line_free(&line);
 	}
-	if (!err && !desired->rules.count)
+	if (!err && !file->desired->rules.count)
 		return error_set(error, "it holds no rule; 'reseq remove' takes all rules away");
 	return err;
 }
@@ -162,15 +175,31 @@ static int load(const char *path, struct text *text, struct error *error)
 	return err;
 }
 
-int config_read(const char *path, struct desired_state *desired, struct error *error)
+int config_read_with(const char *path, const struct config_extension *extension,
+		     struct desired_state *desired, struct error *error)
 {
+	struct config_file file = { path, extension, desired };
 	struct text text;
 	int err = load(path, &text, error);
 
 	if (!err) {
-		err = take_lines(path, text.bytes, desired, error);
+		err = take_lines(&file, text.bytes, error);
 		free(text.bytes);
 	}
 	desired->is_whole = true;
 	return err ? error_wrap(error, "%s", path) : 0;
+}
+
+static int plain_rules(void *context, struct description *description, const char *origin,
+		       struct desired_state *desired, struct error *error)
+{
+	return description_check(description, error) ?:
+		       description_to_rules(description, origin, desired, error);
+}
+
+int config_read(const char *path, struct desired_state *desired, struct error *error)
+{
+	static const struct config_extension none = { .to_rules = plain_rules };
+
+	return config_read_with(path, &none, desired, error);
 }

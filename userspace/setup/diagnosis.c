@@ -33,25 +33,29 @@ static bool wants_signatures(void)
 	       file_has(lockdown, "[integrity]") || file_has(lockdown, "[confidentiality]");
 }
 
-/* For a kernel that does not know the qdisc. */
-static void diagnose_module(const char *release, struct error *error)
+void diagnose_module(const char *module, struct error *error)
 {
-	char *index = xasprintf("/lib/modules/%s/modules.dep", release);
+	struct utsname system = {};
+	char *index, *file = xasprintf("/%s.ko", module);
 
-	if (!file_has(index, "/sch_reseq.ko"))
+	uname(&system);
+	index = xasprintf("/lib/modules/%s/modules.dep", system.release);
+	if (!file_has(index, file))
 		error_format(
 			error,
-			"there is no sch_reseq module for this kernel, %s: install its headers (linux-headers-%s) and run 'dkms autoinstall'",
-			release, release);
+			"there is no %s module for this kernel, %s: install its headers (linux-headers-%s) and run 'dkms autoinstall'",
+			module, system.release, system.release);
 	else if (wants_signatures())
 		error_format(
 			error,
-			"Secure Boot refused sch_reseq, whose signature this kernel does not trust: run 'mokutil --import /var/lib/dkms/mok.pub' and reboot");
+			"Secure Boot refused %s, whose signature this kernel does not trust: run 'mokutil --import /var/lib/dkms/mok.pub' and reboot",
+			module);
 	else
-		error_format(
-			error,
-			"sch_reseq is installed but did not load: 'modprobe sch_reseq' and 'dmesg' say why");
+		error_format(error,
+			     "%s is installed but did not load: 'modprobe %s' and 'dmesg' say why",
+			     module, module);
 	free(index);
+	free(file);
 }
 
 /* What each request needs of the kernel, and how it says that it lacks it. */
@@ -72,13 +76,12 @@ void diagnose_refusal(const struct request *request, int refusal, struct error *
 	bool makes_qdisc =
 		request->kind == REQUEST_QDISC_ADD || request->kind == REQUEST_QDISC_REPLACE;
 	const char *module = missing_module(request->kind, refusal);
-	struct utsname system;
 	char *command;
 
 	if (refusal == EPERM) {
 		error_format(error, "no permission: run it as root, or with CAP_NET_ADMIN");
-	} else if (refusal == ENOENT && makes_qdisc && !uname(&system)) {
-		diagnose_module(system.release, error);
+	} else if (refusal == ENOENT && makes_qdisc) {
+		diagnose_module("sch_reseq", error);
 	} else if (module) {
 		error_prepend(error, "this needs the kernel's %s, and the kernel says", module);
 	} else {

@@ -8,6 +8,9 @@
 /* Rewords @error, which holds the kernel's reason for answering @request with @refusal. */
 void diagnose_refusal(const struct request *request, int refusal, struct error *error);
 
+/* Words why the kernel has not loaded @module. */
+void diagnose_module(const char *module, struct error *error);
+
 /* Fails if tc would not find q_reseq.so. */
 int check_tc_plugin(struct error *error);
 

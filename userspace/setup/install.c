@@ -96,7 +96,7 @@ static int find_shared_ifb(const struct inventory *inventory, struct device **de
 	const struct device *first = NULL;
 
 	for (size_t i = 0; i < count; i++) {
-		struct device *own = inventory_own_ifb(inventory, devices[i]);
+		struct device *own = inventory_own_anchor(inventory, devices[i]);
 
 		if (own && first && own != *ifb)
 			return error_set(
