@@ -94,18 +94,25 @@ void diagnose_refusal(const struct request *request, int refusal, struct error *
 
 int check_tc_plugin(struct error *error)
 {
+	static const char *const places[] = {
+		"/usr/lib*/tc/q_reseq.so",
+		"/usr/lib/*/tc/q_reseq.so",
+		"/usr/local/lib*/tc/q_reseq.so",
+		"/usr/local/lib/*/tc/q_reseq.so",
+	};
 	const char *folder = getenv("TC_LIB_DIR");
-	glob_t found = {};
-	bool present;
+	bool present = false;
 
 	if (folder) {
 		char *plugin = xasprintf("%s/q_reseq.so", folder);
 
 		present = !access(plugin, R_OK);
 		free(plugin);
-	} else {
-		present = !glob("/usr{,/local}/lib{,64,/*-linux-*}/tc/q_reseq.so", GLOB_BRACE, NULL,
-				&found);
+	}
+	for (size_t i = 0; !folder && !present && i < ARRAY_SIZE(places); i++) {
+		glob_t found = {};
+
+		present = !glob(places[i], 0, NULL, &found);
 		globfree(&found);
 	}
 	if (present)
