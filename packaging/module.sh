@@ -3,12 +3,13 @@
 #
 # module.sh install|uninstall auto|dkms|plain|none
 #
-# The module's part of install.mk, which sets DESTDIR, KDIR, MAKE and VERSION.
+# The modules' part of install.mk, which sets DESTDIR, KDIR, MAKE and VERSION.
 # With a DESTDIR it only copies and deletes files.
 set -euo pipefail
 shopt -s nullglob
 PATH=$PATH:/usr/sbin:/sbin
 
+MODULES=(sch_reseq.ko reseq_link.ko)
 action=$1 method=$2
 sources=$DESTDIR/usr/src/reseq-${VERSION:?}
 
@@ -53,7 +54,7 @@ remove_plain() {
 
 	for module in "$DESTDIR"/lib/modules/*/updates/reseq/sch_reseq.ko; do
 		folder=${module%/updates/*}
-		rm "$module"
+		rm -f "${MODULES[@]/#/$folder/updates/reseq/}"
 		rmdir --ignore-fail-on-non-empty "$folder/updates/reseq" "$folder/updates"
 		[[ $DESTDIR ]] || depmod "${folder##*/}"
 	done
@@ -69,7 +70,8 @@ copy_sources() {
 
 	[[ ! -e $sources/Makefile ]] || die "DKMS needs $sources: move the checkout that is there"
 	remove_module
-	find dkms.conf Kbuild sch_reseq -name '*.[ch]' -o -name '*.mk' -o -name Kbuild -o -name dkms.conf |
+	find dkms.conf Kbuild "${MODULES[@]%.ko}" \
+		-name '*.[ch]' -o -name '*.mk' -o -name Kbuild -o -name dkms.conf |
 		while read -r file; do
 			install -D -m 644 "$file" "$sources/$file"
 		done
@@ -97,7 +99,7 @@ install_plain() {
 	release=$(target_release)
 	"$MAKE" module
 	remove_dkms
-	install -D -m 644 -t "$DESTDIR/lib/modules/$release/updates/reseq" sch_reseq.ko
+	install -D -m 644 -t "$DESTDIR/lib/modules/$release/updates/reseq" "${MODULES[@]}"
 	[[ $DESTDIR ]] || depmod "$release"
 }
 

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# module.sh KERNEL [MAKE-OPTION...]: build the module for one of fetch.sh's
-# kernels, apart from the builds for the others, and print its path.
+# module.sh KERNEL [MAKE-OPTION...]: build the modules for one of fetch.sh's kernels, apart
+# from the builds for the others, and print the path of sch_reseq.ko. The rest lie beside it.
 set -euo pipefail
 
 top=$(realpath "$(dirname "$0")/../..")
@@ -13,7 +13,7 @@ mkdir -p "$out"
 exec 9>"$out.lock"
 flock 9
 find "$out" -xtype l -delete
-cp -rsn "$top/Kbuild" "$top/sch_reseq" "$out"
+cp -rsn "$top/Kbuild" "$top/sch_reseq" "$top/reseq_link" "$out"
 # Objects from a build in place would be overwritten through their links.
 find "$out" -type l ! -name '*.[ch]' ! -name Kbuild ! -name '*.mk' -delete
 MAKEFLAGS='' make -s -j"$(nproc)" -C "$kernel/build" M="$out" CONFIG_DEBUG_INFO_BTF_MODULES= \
