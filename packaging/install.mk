@@ -11,10 +11,14 @@ TCDIR ?= $(shell packaging/tc-plugin-dir.sh)
 MODULE := auto
 
 MAN_PAGES := $(wildcard Documentation/man/*.8)
+HEADERS := $(wildcard */uapi/linux/*.h)
+UNITS := $(patsubst packaging/%.in,%,$(wildcard packaging/*.service.in))
 MODULE_TOOL = DESTDIR="$(DESTDIR)" KDIR="$(KDIR)" VERSION=$(VERSION) MAKE="$(MAKE)" \
 	packaging/module.sh
 # In a recipe: whether systemd runs the system that the files go to, and we may tell it.
 SYSTEMD_IS_LIVE = test -z "$(DESTDIR)" && test -w /run/systemd/system
+# $(call installed,FOLDER,FILES): their paths there, quoted
+installed = $(foreach file,$(notdir $(2)),"$(DESTDIR)$(1)/$(file)")
 
 .PHONY: install uninstall may-install deb test-install
 
@@ -26,26 +30,27 @@ may-install:
 		exit 1; \
 	fi
 
-# The module goes first, since it is the part that can fail.
-install: may-install tools ## Install the module and the tools (DESTDIR, PREFIX)
+# The modules go first, since they are the part that can fail.
+install: may-install tools ## Install the modules and the tools (DESTDIR, PREFIX)
 	@$(MODULE_TOOL) install $(MODULE)
 	install -D -t "$(DESTDIR)$(BINDIR)" build/reseq
 	install -D -m 644 -t "$(DESTDIR)$(TCDIR)" build/tc/q_reseq.so
-	install -D -m 644 -t "$(DESTDIR)$(INCLUDEDIR)/linux" sch_reseq/uapi/linux/pkt_reseq.h
+	ln -sf q_reseq.so "$(DESTDIR)$(TCDIR)/f_reseq.so"
+	install -D -m 644 -t "$(DESTDIR)$(INCLUDEDIR)/linux" $(HEADERS)
 	install -D -m 644 -t "$(DESTDIR)$(MANDIR)/man8" $(MAN_PAGES)
 	install -D -m 644 packaging/completion.bash "$(DESTDIR)$(COMPLETIONDIR)/reseq"
-	sed 's|@BINDIR@|$(BINDIR)|' packaging/reseq@.service.in | \
-		install -D -m 644 /dev/stdin "$(DESTDIR)$(UNITDIR)/reseq@.service"
+	for unit in $(UNITS); do sed 's|@BINDIR@|$(BINDIR)|' packaging/$$unit.in | \
+		install -D -m 644 /dev/stdin "$(DESTDIR)$(UNITDIR)/$$unit" || exit; done
 	@if $(SYSTEMD_IS_LIVE); then systemctl daemon-reload; fi
 
 uninstall: may-install ## Remove what install put there, given the same variables
-	@if $(SYSTEMD_IS_LIVE); then systemctl stop 'reseq@*.service'; fi
+	@if $(SYSTEMD_IS_LIVE); then systemctl stop $(UNITS:%@.service='%@*.service'); fi
 	@$(MODULE_TOOL) uninstall $(MODULE)
-	rm -f "$(DESTDIR)$(BINDIR)/reseq" "$(DESTDIR)$(TCDIR)/q_reseq.so" \
-		"$(DESTDIR)$(INCLUDEDIR)/linux/pkt_reseq.h" \
-		$(foreach page,$(notdir $(MAN_PAGES)),"$(DESTDIR)$(MANDIR)/man8/$(page)") \
-		"$(DESTDIR)$(COMPLETIONDIR)/reseq" "$(DESTDIR)$(UNITDIR)/reseq@.service"
-	rm -f "$(DESTDIR)"/etc/systemd/system/*.wants/reseq@*.service
+	rm -f $(call installed,$(BINDIR),reseq) $(call installed,$(TCDIR),q_reseq.so f_reseq.so) \
+		$(call installed,$(INCLUDEDIR)/linux,$(HEADERS)) \
+		$(call installed,$(MANDIR)/man8,$(MAN_PAGES)) \
+		$(call installed,$(COMPLETIONDIR),reseq) $(call installed,$(UNITDIR),$(UNITS))
+	rm -f $(addprefix "$(DESTDIR)"/etc/systemd/system/*.wants/,$(UNITS:@.service=@*.service))
 	@if $(SYSTEMD_IS_LIVE); then systemctl daemon-reload; fi
 
 # In a copy, because dpkg-buildpackage cleans the tree and writes to its parent.

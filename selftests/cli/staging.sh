@@ -15,7 +15,7 @@ staged() {
 }
 
 files() {
-	find "$stage" -type f -printf '/%P\n' 2>/dev/null | sort
+	find "$stage" ! -type d -printf '/%P\n' 2>/dev/null | sort
 }
 
 refuses "a plain module needs headers" 2 'No kernel headers in /nonexistent' staged install MODULE=plain
@@ -23,16 +23,21 @@ refuses "an unknown method" 2 'MODULE must be' staged install MODULE=dmks
 equal "and nothing is installed then" "$(files)" ''
 
 check "the tools alone" staged install MODULE=none PREFIX=/opt/r TCDIR=/plugins
-equal "go under PREFIX" "$(files | grep -v /man8/reseq-)" '/opt/r/bin/reseq
-/opt/r/include/linux/pkt_reseq.h
+equal "go under PREFIX" "$(files | grep -vE '/man8/|/include/')" '/opt/r/bin/reseq
+/opt/r/lib/systemd/system/reseq-link@.service
 /opt/r/lib/systemd/system/reseq@.service
 /opt/r/share/bash-completion/completions/reseq
-/opt/r/share/man/man8/reseq.8
-/opt/r/share/man/man8/tc-reseq.8
+/plugins/f_reseq.so
 /plugins/q_reseq.so'
 equal "with every man page" "$(ls "$stage/opt/r/share/man/man8")" "$(ls "$TOP/Documentation/man")"
-check "the unit runs the command from there" \
-	grep -q '^ExecStart=/opt/r/bin/reseq ' "$stage/opt/r/lib/systemd/system/reseq@.service"
+equal "and every header" "$(ls "$stage/opt/r/include/linux")" \
+	"$(basename -a "$TOP"/{reseq_link,sch_reseq}/uapi/linux/*)"
+check "tc finds the filter in the qdisc's plugin" cmp "$stage"/plugins/{f,q}_reseq.so
+equal "the units run the command from there" \
+	"$(grep -h '^ExecStart=' "$stage"/opt/r/lib/systemd/system/* | cut -d ' ' -f 1,2 | xargs)" \
+	'ExecStart=/opt/r/bin/reseq link ExecStart=/opt/r/bin/reseq apply'
+mkdir -p "$stage/etc/systemd/system/multi-user.target.wants"
+ln -s /nowhere "$stage/etc/systemd/system/multi-user.target.wants/reseq-link@both.service"
 staged uninstall PREFIX=/opt/r TCDIR=/plugins
 equal "uninstall takes them all" "$(files)" ''
 
@@ -41,8 +46,14 @@ install -D -t "$stage/usr/src/reseq-0.0.2" "$TOP/dkms.conf" "$TOP/Makefile"
 check "install with the defaults" staged install
 equal "the sources replace an older version's, and spare a checkout" \
 	"$(files | grep dkms.conf | xargs)" "/usr/src/reseq-0.0.2/dkms.conf /usr/src/reseq-$version/dkms.conf"
+equal "DKMS has all that Kbuild needs" \
+	"$(cd "$stage/usr/src/reseq-$version" && find sch_reseq reseq_link -type f | sort)" \
+	"$(cd "$TOP" && find sch_reseq reseq_link -name '*.[ch]' -o -name '*.mk' | sort)"
+equal "and installs each module that it builds" \
+	"$(sed -n 's/^BUILT_MODULE_NAME.*"\(.*\)"/\1.o/p' "$TOP/dkms.conf" | xargs)" \
+	"$(sed -n 's/^obj-m := //p' "$TOP/Kbuild")"
 staged uninstall
-equal "so does uninstall" "$(files | xargs)" '/usr/src/reseq-0.0.2/Makefile /usr/src/reseq-0.0.2/dkms.conf'
+equal "uninstall spares the checkout too" "$(files | xargs)" '/usr/src/reseq-0.0.2/Makefile /usr/src/reseq-0.0.2/dkms.conf'
 
 install -D /dev/stdin "$TMP/bin/dpkg-query" <<<$'#!/bin/sh\necho installed'
 PATH=$TMP/bin:$PATH refuses "the Debian packages' files are left alone" 2 'apt purge reseq' \
