@@ -6,8 +6,7 @@
 
 #include "common/memory.h"
 #include "core/carrier.h"
-#include "netlink/flower.h"
-#include "options/words.h"
+#include "netlink/filter.h"
 
 void rule_list_add(struct rule_list *list, const struct placed_rule *rule)
 {
@@ -38,16 +37,15 @@ struct placed_rule *rule_list_find(const struct rule_list *list, const struct se
 	return NULL;
 }
 
-void options_add_json(json_t *object, const struct reseq_options *options)
+struct placed_rule *rule_list_select(const struct rule_list *list, const struct selector *selector)
 {
-	struct option_field field;
+	struct placed_rule *rule = rule_list_find(list, selector);
+	struct selector of_tcp = *selector;
 
-	for (int attribute = 0; attribute <= TCA_RESEQ_MAX; attribute++)
-		if (option_field(options, attribute, &field))
-			json_object_set_new(object, field.name,
-					    field.text	  ? json_text(field.text) :
-					    field.is_flag ? json_boolean(field.number) :
-							    json_u64(field.number));
+	if (rule || !selector->counts[SELECTOR_PORT] || selector->counts[SELECTOR_PROTO])
+		return rule;
+	selector_add_named(&of_tcp, "tcp");
+	return rule_list_find(list, &of_tcp);
 }
 
 json_t *rule_json(const struct placed_rule *rule, u32 handle)
@@ -96,6 +94,8 @@ static void read_class(struct nlmsghdr *message, void *context)
 	} else if (flows && reply.stats &&
 		   stats_decode(nla_data(reply.stats), nla_len(reply.stats), &flow.stats,
 				&flow.identity)) {
+		flow.path_count =
+			path_stats_decode(nla_data(reply.stats), nla_len(reply.stats), flow.paths);
 		flows->flows =
 			array_grow(flows->flows, flows->count, &flows->capacity, sizeof(flow));
 		flows->flows[flows->count++] = flow;
@@ -105,7 +105,7 @@ static void read_class(struct nlmsghdr *message, void *context)
 static void read_filter(struct nlmsghdr *message, void *context)
 {
 	struct reading *reading = context;
-	struct flower_filter filter;
+	struct own_filter filter;
 	struct placed_rule *rule;
 	struct tc_reply reply;
 
@@ -113,8 +113,7 @@ static void read_filter(struct nlmsghdr *message, void *context)
 	/* A priority is listed with no handle, and then each of its filters. */
 	if (!reply.header->tcm_handle)
 		return;
-	if (reply.chain || strcmp(reply.kind, "flower") || !reply.options ||
-	    !flower_read(reply.header, reply.options, &filter) || !filter.minor) {
+	if (!filter_read(&reply, &filter)) {
 		reading->has_other_filters = true;
 		return;
 	}

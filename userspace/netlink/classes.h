@@ -5,11 +5,12 @@
 
 #include "netlink/inventory.h"
 #include "netlink/selector.h"
+#include "options/json.h"
 #include "text/units.h"
 
 struct placed_rule {
 	u16 minor;		  /* of its class; zero for the qdisc's own rule */
-	u8 filters;		  /* a bit for each of our flower variants that leads to it */
+	u16 filters;		  /* a bit for each of our filter variants that leads to it */
 	bool is_foreign;	  /* none does, but the qdisc has filters that we did not make */
 	struct selector selector; /* known for the qdisc's own rule, and with filters */
 	struct reseq_options options; /* less those of the qdisc */
@@ -32,9 +33,11 @@ void rule_list_free(struct rule_list *list);
 struct placed_rule *rule_list_class(const struct rule_list *list, u16 minor);
 struct placed_rule *rule_list_find(const struct rule_list *list, const struct selector *selector);
 
+/* The rule that a user means: "--port 80" is also the rule for that port of TCP. */
+struct placed_rule *rule_list_select(const struct rule_list *list, const struct selector *selector);
+
 /* The rule's classid, selector and options. */
 json_t *rule_json(const struct placed_rule *rule, u32 handle);
-void options_add_json(json_t *object, const struct reseq_options *options);
 
 /* "7e5e:", "7e5e:1" or "root", as tc writes them. */
 struct short_text format_handle(u32 handle);
@@ -42,6 +45,8 @@ struct short_text format_handle(u32 handle);
 struct flow_sample {
 	struct flow_identity identity;
 	struct reseq_stats stats;
+	u32 path_count;
+	struct reseq_path_stats paths[TC_RESEQ_MAX_PATHS];
 };
 
 struct flow_list {

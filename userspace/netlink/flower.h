@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A selector as flower filters. One filter knows one port, one IP version and
- * either tagged or untagged frames, so a selector has up to eight variants. Each
- * holds the whole selector, which can thus be read back from any one of them.
+ * A part of a selector, which has no list of more than one item, as flower filters.
+ * One filter knows one port, one IP version and either tagged or untagged frames, so
+ * a part has up to eight variants. A label is widened to all of MPLS.
  */
 #ifndef RESEQ_NETLINK_FLOWER_H
 #define RESEQ_NETLINK_FLOWER_H
@@ -11,32 +11,22 @@
 
 #include "netlink/selector.h"
 #include "netlink/socket.h"
+#include "text/units.h"
 
 #define FLOWER_VARIANTS 8
 
-/* A bit for each variant that @selector needs. */
-u8 flower_variants(const struct selector *selector);
+/* A bit for each variant that @part needs. None if no packet can match it. */
+u8 flower_variants(const struct selector *part);
 
-/* Where a variant stands among a qdisc's filters. */
-struct flower_place {
-	u16 priority;
-	u16 protocol;
-	u32 handle;
-};
+/* The filter's protocol, and tc's word for one. */
+u16 flower_protocol(const struct selector *part, int variant);
+struct short_text flower_protocol_name(u16 protocol);
 
-struct flower_place flower_place(const struct selector *selector, u16 minor, int variant);
+/* The content of TCA_OPTIONS, with no class if @classid is zero, and the match in tc's words. */
+void flower_put(struct nl_msg *message, const struct selector *part, int variant, u32 classid);
+void flower_print(FILE *out, const struct selector *part, int variant);
 
-/* The content of TCA_OPTIONS, and the same in tc's words. */
-void flower_put(struct nl_msg *message, const struct selector *selector, int variant, u32 classid);
-void flower_print(FILE *out, const struct selector *selector, int variant);
-
-struct flower_filter {
-	struct selector selector;
-	u16 minor;
-	int variant;
-};
-
-/* Returns false if the filter does not stand where flower_place() would have put it. */
-bool flower_read(const struct tcmsg *header, struct nlattr *options, struct flower_filter *filter);
+/* The addresses, VLAN and UDP ports of a filter. Returns false if it is malformed. */
+bool flower_read(struct nlattr *options, int variant, struct selector *part, u32 *classid);
 
 #endif

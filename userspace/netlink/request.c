@@ -6,7 +6,7 @@
 #include <linux/tc_act/tc_mirred.h>
 #include <unistd.h>
 
-#include "netlink/flower.h"
+#include "netlink/filter.h"
 #include "netlink/marks.h"
 
 #define CREATE_NEW (NLM_F_CREATE | NLM_F_EXCL)
@@ -140,7 +140,7 @@ static struct nl_msg *reseq_message(int type, int flags, const struct request *r
 static struct nl_msg *filter_message(const struct request *request, int device)
 {
 	const struct placed_rule *rule = &request->rule;
-	struct flower_place place = flower_place(&rule->selector, rule->minor, request->variant);
+	struct filter_place place = filter_place(&rule->selector, rule->minor, request->variant);
 	struct tcmsg header = {
 		.tcm_ifindex = device,
 		.tcm_parent = OWN_HANDLE,
@@ -148,14 +148,11 @@ static struct nl_msg *filter_message(const struct request *request, int device)
 		.tcm_info = (u32)place.priority << 16 | htons(place.protocol),
 	};
 	struct nl_msg *message;
-	struct nlattr *options;
 
 	if (request->kind == REQUEST_FILTER_DELETE)
-		return tc_message(RTM_DELTFILTER, 0, &header, "flower");
-	message = tc_message(RTM_NEWTFILTER, CREATE_NEW, &header, "flower");
-	options = nla_nest_start(message, TCA_OPTIONS);
-	flower_put(message, &rule->selector, request->variant, OWN_HANDLE | rule->minor);
-	nla_nest_end(message, options);
+		return tc_message(RTM_DELTFILTER, 0, &header, place.kind);
+	message = tc_message(RTM_NEWTFILTER, CREATE_NEW, &header, place.kind);
+	filter_put(message, &rule->selector, request->variant, OWN_HANDLE | rule->minor);
 	return message;
 }
 

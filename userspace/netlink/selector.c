@@ -1,174 +1,282 @@
 // SPDX-License-Identifier: GPL-2.0
+/* What a selector means: which packets it can match, and how it ranks among others. */
 #include "netlink/selector.h"
 
-#include <arpa/inet.h>
-#include <stdio.h>
-#include <stdlib.h>
-
 #include "core/carrier.h"
-#include "text/units.h"
 
-#define MAX_VLAN 4094
-
-static bool parse_mac(const char *text, u8 *bytes)
+static int compare_items(enum selector_field field, const union selector_item *a,
+			 const union selector_item *b)
 {
-	if (strlen(text) != 3 * ETH_ALEN - 1)
+	if (selector_field_is_address(field))
+		return memcmp(&a->prefix, &b->prefix, sizeof(a->prefix));
+	return (a->number > b->number) - (a->number < b->number);
+}
+
+bool selector_add(struct selector *selector, enum selector_field field,
+		  const union selector_item *item)
+{
+	union selector_item *items = selector->items[field];
+	u32 count = selector->counts[field], at = 0;
+
+	while (at < count && compare_items(field, &items[at], item) < 0)
+		at++;
+	if (at < count && !compare_items(field, &items[at], item))
+		return true;
+	if (count == SELECTOR_MAX_ITEMS)
 		return false;
-	for (int i = 0; i < ETH_ALEN; i++, text += 3) {
-		if (strspn(text, "0123456789abcdefABCDEF") != 2 ||
-		    (i < ETH_ALEN - 1 && text[2] != ':' && text[2] != '-'))
-			return false;
-		bytes[i] = strtoul(text, NULL, 16);
-	}
+	memmove(items + at + 1, items + at, (count - at) * sizeof(*item));
+	items[at] = *item;
+	selector->counts[field]++;
 	return true;
 }
 
-static int parse_prefix(const char *text, struct address_prefix *prefix, struct error *error)
+void selector_clear(struct selector *selector, enum selector_field field)
 {
-	const char *slash = strchrnul(text, '/');
-	char address[64];
-	u64 bits;
+	selector->counts[field] = 0;
+	memset(selector->items[field], 0, sizeof(selector->items[field]));
+}
 
-	*prefix = (struct address_prefix){};
-	snprintf(address, sizeof(address), "%.*s", (int)(slash - text), text);
-	if (inet_pton(AF_INET, address, prefix->bytes) == 1)
-		prefix->size = RESEQ_IPV4_LEN;
-	else if (inet_pton(AF_INET6, address, prefix->bytes) == 1)
-		prefix->size = RESEQ_IPV6_LEN;
-	else if (!*slash && parse_mac(address, prefix->bytes))
-		prefix->size = ETH_ALEN;
-	else
-		return error_set(error, "'%s' is not an IP address or prefix, or a MAC address",
-				 text);
-	bits = 8 * prefix->size;
-	if (*slash && (parse_count(slash + 1, bits, &bits, error) || !bits))
-		return error_set(error, "the prefix length in '%s' must be 1 to %d", text,
-				 8 * prefix->size);
-	prefix->bits = bits;
-	for (; bits < 8 * prefix->size; bits++)
-		prefix->bytes[bits / 8] &= ~(0x80 >> bits % 8);
-	return 0;
+bool selector_has_protocol(const struct selector *selector, u32 protocol)
+{
+	if (!selector->counts[SELECTOR_PROTO])
+		return selector->counts[SELECTOR_PORT] && protocol == RESEQ_PROTO_UDP;
+	for (u32 i = 0; i < selector->counts[SELECTOR_PROTO]; i++)
+		if (selector->items[SELECTOR_PROTO][i].number == protocol)
+			return true;
+	return false;
+}
+
+static bool names_protocols(const struct selector *selector)
+{
+	return selector->counts[SELECTOR_PROTO] || selector->counts[SELECTOR_PORT];
+}
+
+/* True too if either leaves the protocol open. */
+static bool share_protocol(const struct selector *a, const struct selector *b)
+{
+	if (!names_protocols(a) || !names_protocols(b))
+		return true;
+	for (u32 i = 0; i < a->counts[SELECTOR_PROTO]; i++)
+		if (selector_has_protocol(b, a->items[SELECTOR_PROTO][i].number))
+			return true;
+	return !a->counts[SELECTOR_PROTO] && selector_has_protocol(b, RESEQ_PROTO_UDP);
+}
+
+static const struct reseq_carrier *carrier_of(const struct reseq_options *options)
+{
+	return &reseq_carriers[reseq_option(options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE)];
 }
 
 void selector_take_ports(struct selector *selector, const struct reseq_options *options)
 {
-	u16 low = reseq_option(options, TCA_RESEQ_PORT_MIN, 0);
-	u16 high = reseq_option(options, TCA_RESEQ_PORT_MAX, U16_MAX);
+	struct reseq_port_range ports[TC_RESEQ_MAX_PORTS];
+	u32 count = reseq_options_ports(options, ports);
+	bool is_tcp = !strcmp(carrier_of(options)->name, "tcp");
 
-	selector->has_port = low > 0 || high < U16_MAX;
-	selector->port_min = low;
-	selector->port_max = selector->has_port ? high : 0;
-}
-
-static u8 ip_size(const struct address_prefix *prefix)
-{
-	return prefix->size == ETH_ALEN ? 0 : prefix->size;
-}
-
-int selector_set(struct selector *selector, const char *name, const char *value,
-		 struct error *error)
-{
-	u64 vlan;
-
-	if (!strcmp(name, "vlan")) {
-		if (parse_count(value, MAX_VLAN, &vlan, error) || !vlan)
-			return error_set(error, "vlan: '%s' is not 1 to %d", value, MAX_VLAN);
-		selector->vlan = vlan;
-		return 0;
-	}
-	if (parse_prefix(value, strcmp(name, "src") ? &selector->dst : &selector->src, error))
-		return error_wrap(error, "%s", name);
-	if (ip_size(&selector->src) && ip_size(&selector->dst) &&
-	    selector->src.size != selector->dst.size)
-		return error_set(error, "src and dst must both be IPv4, or both IPv6");
-	return 0;
+	selector_clear(selector, SELECTOR_PORT);
+	for (u32 i = 0; i < count; i++)
+		if (!ports[i].min && ports[i].max == U16_MAX)
+			return;
+	for (u32 i = 0; i < count; i++)
+		selector_add(selector, SELECTOR_PORT,
+			     &(union selector_item){ { (u32)ports[i].min << 16 | ports[i].max } });
+	if (!count)
+		return;
+	/* Ports are UDP's unless it says otherwise, and one rule must not have two names. */
+	if (is_tcp && !selector->counts[SELECTOR_PROTO])
+		selector_add_named(selector, "tcp");
+	else if (!is_tcp && selector->counts[SELECTOR_PROTO] == 1 &&
+		 selector_has_protocol(selector, RESEQ_PROTO_UDP))
+		selector_clear(selector, SELECTOR_PROTO);
 }
 
 struct selector selector_of_options(const struct reseq_options *options)
 {
-	u64 carrier = reseq_option(options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE);
+	const char *carrier = carrier_of(options)->name;
 	struct selector selector = {};
 
 	/* ESP is recognised outside UDP too, whatever its port. */
-	if (strcmp(reseq_carriers[carrier].name, "esp"))
+	if (strcmp(carrier, "esp"))
 		selector_take_ports(&selector, options);
+	/* For "gre" and the like, a rule with no selector keeps the name "all traffic". */
+	if (!strcmp(carrier, "tcp") || !strcmp(carrier, "macsec"))
+		selector_add_named(&selector, carrier);
 	return selector;
 }
 
-u8 selector_ip_size(const struct selector *selector)
+u32 selector_part_count(const struct selector *selector)
 {
-	return ip_size(&selector->src) ?: ip_size(&selector->dst);
+	u32 count = 1;
+
+	for (int field = 0; field < SELECTOR_FIELDS; field++)
+		count *= selector->counts[field] ?: 1;
+	return count;
 }
 
-static u16 prefix_breadth(const struct address_prefix *prefix)
+struct selector selector_part(const struct selector *selector, u32 index)
 {
-	return prefix->size ? 8 * prefix->size - prefix->bits : 8 * RESEQ_IPV6_LEN;
-}
+	struct selector part = {};
 
-u16 selector_breadth(const struct selector *selector)
-{
-	u16 span = selector->port_max - selector->port_min;
-	/* Wide ranges count coarsely, to fit. Any range is narrower than no port. */
-	u16 ports = selector->has_port ? min(span, 8192) + span / 16 : 16000;
+	for (int field = 0; field < SELECTOR_FIELDS; field++) {
+		u32 count = selector->counts[field];
 
-	return ports + prefix_breadth(&selector->src) + prefix_breadth(&selector->dst) +
-	       !selector->vlan;
-}
-
-struct selector_text address_prefix_format(const struct address_prefix *prefix)
-{
-	const u8 *bytes = prefix->bytes;
-	struct selector_text out;
-	size_t length;
-
-	if (prefix->size == ETH_ALEN)
-		snprintf(out.text, sizeof(out.text), "%02x:%02x:%02x:%02x:%02x:%02x", bytes[0],
-			 bytes[1], bytes[2], bytes[3], bytes[4], bytes[5]);
-	else
-		inet_ntop(prefix->size == RESEQ_IPV4_LEN ? AF_INET : AF_INET6, bytes, out.text,
-			  sizeof(out.text));
-	length = strlen(out.text);
-	if (prefix->bits < 8 * prefix->size)
-		snprintf(out.text + length, sizeof(out.text) - length, "/%u", prefix->bits);
-	return out;
-}
-
-struct selector_text selector_format(const struct selector *selector)
-{
-	struct selector_text out;
-	char *end = out.text;
-
-	if (selector_is_empty(selector))
-		return (struct selector_text){ "all traffic" };
-	if (selector->has_port && selector->port_min < selector->port_max)
-		end += sprintf(end, "port %u-%u ", selector->port_min, selector->port_max);
-	else if (selector->has_port)
-		end += sprintf(end, "port %u ", selector->port_min);
-	if (selector->src.size)
-		end += sprintf(end, "src %.50s ", address_prefix_format(&selector->src).text);
-	if (selector->dst.size)
-		end += sprintf(end, "dst %.50s ", address_prefix_format(&selector->dst).text);
-	if (selector->vlan)
-		end += sprintf(end, "vlan %u ", selector->vlan);
-	end[-1] = '\0';
-	return out;
-}
-
-json_t *selector_json(const struct selector *selector)
-{
-	json_t *object = json_object();
-
-	if (selector->has_port) {
-		json_object_set_new(object, "port_min", json_u64(selector->port_min));
-		json_object_set_new(object, "port_max", json_u64(selector->port_max));
+		if (!count)
+			continue;
+		selector_add(&part, field, &selector->items[field][index % count]);
+		index /= count;
 	}
-	if (selector->src.size)
-		json_object_set_new(object, "src",
-				    json_text(address_prefix_format(&selector->src).text));
-	if (selector->dst.size)
-		json_object_set_new(object, "dst",
-				    json_text(address_prefix_format(&selector->dst).text));
-	if (selector->vlan)
-		json_object_set_new(object, "vlan", json_u64(selector->vlan));
-	return object;
+	return part;
+}
+
+static u8 ip_size(const struct selector *part, enum selector_field field)
+{
+	u8 size = part->items[field]->prefix.size;
+
+	return size == ETH_ALEN ? 0 : size;
+}
+
+u8 selector_ip_size(const struct selector *part)
+{
+	return ip_size(part, SELECTOR_SRC) ?: ip_size(part, SELECTOR_DST);
+}
+
+/* Why no packet can match @part, or NULL. */
+static const char *contradiction(const struct selector *part)
+{
+	u32 protocol = part->items[SELECTOR_PROTO]->number;
+	bool is_mpls = protocol == ETH_P_MPLS_UC || protocol == ETH_P_MPLS_MC;
+
+	if (ip_size(part, SELECTOR_DST) && ip_size(part, SELECTOR_DST) != selector_ip_size(part))
+		return "src and dst must both be IPv4, or both IPv6";
+	if (part->counts[SELECTOR_PORT] && !selector_has_protocol(part, RESEQ_PROTO_UDP) &&
+	    protocol != RESEQ_PROTO_TCP)
+		return "only proto udp and proto tcp have ports";
+	if (part->counts[SELECTOR_LABEL] &&
+	    (selector_ip_size(part) || (names_protocols(part) && !is_mpls)))
+		return "a label goes with no port, IP address or proto other than mpls";
+	if (protocol >= ETH_P_802_3_MIN && selector_ip_size(part))
+		return "a proto that is an EtherType goes with no IP address";
+	return NULL;
+}
+
+bool selector_part_is_possible(const struct selector *part)
+{
+	return !contradiction(part);
+}
+
+/* Where a carrier's packets are found, or NULL if that is not fixed. */
+static const char *home_protocol(const struct reseq_options *options)
+{
+	const struct reseq_carrier *carrier = carrier_of(options);
+	struct selector named = {};
+
+	if (reseq_option(options, TCA_RESEQ_RAW_BASE, carrier->base) == TC_RESEQ_BASE_UDP)
+		return "udp";
+	if (carrier->id_name && !strcmp(carrier->id_name, "label"))
+		return "mpls";
+	return selector_add_named(&named, carrier->name) ? carrier->name : NULL;
+}
+
+static int check_carrier(const struct selector *selector, const struct reseq_options *options,
+			 struct error *error)
+{
+	const char *carrier = carrier_of(options)->name, *name = home_protocol(options);
+	struct selector home = {};
+
+	if (!name)
+		return 0;
+	selector_add_named(&home, name);
+	if (!strcmp(carrier, "esp"))
+		selector_add_named(&home, "udp");
+	if (selector->counts[SELECTOR_LABEL] && strcmp(name, "mpls"))
+		return error_set(error, "seq %s is not read beneath an MPLS label", carrier);
+	if (selector->counts[SELECTOR_PROTO] && !share_protocol(selector, &home))
+		return error_set(error, "seq %s is found in proto %s, not in %s", carrier, name,
+				 selector_format_list(selector, SELECTOR_PROTO).text);
+	return 0;
+}
+
+int selector_check(const struct selector *selector, const struct reseq_options *options,
+		   struct error *error)
+{
+	u32 count = selector_part_count(selector);
+	const char *complaint = NULL;
+
+	if (count > TC_RESEQ_FILTER_MAX_COMBINATIONS)
+		return error_set(error, "the lists make %u combinations, and at most %d fit", count,
+				 TC_RESEQ_FILTER_MAX_COMBINATIONS);
+	/* Lists may mix IPv4 and IPv6, so one part that can match is enough. */
+	for (u32 i = 0; i < count; i++) {
+		struct selector part = selector_part(selector, i);
+
+		complaint = contradiction(&part);
+		if (!complaint)
+			return check_carrier(selector, options, error);
+	}
+	return error_set(error, "%s", complaint);
+}
+
+static u32 address_breadth(const struct selector *selector, enum selector_field field)
+{
+	u32 widest = selector->counts[field] ? 0 : 8 * RESEQ_IPV6_LEN;
+
+	for (u32 i = 0; i < selector->counts[field]; i++) {
+		const struct tc_reseq_prefix *prefix = &selector->items[field][i].prefix;
+
+		widest = max(widest, 8U * prefix->size - prefix->bits);
+	}
+	return widest;
+}
+
+/* Any ports come first, then a label and then a protocol, each before any address. */
+static u32 protocol_breadth(const struct selector *selector)
+{
+	u32 ports = 0, span;
+
+	for (u32 i = 0; i < selector->counts[SELECTOR_PORT]; i++) {
+		struct reseq_port_range range =
+			selector_port_range(&selector->items[SELECTOR_PORT][i]);
+
+		ports += range.max - range.min + 1;
+	}
+	if (!ports)
+		return selector->counts[SELECTOR_LABEL] ? 14000 :
+		       selector->counts[SELECTOR_PROTO] ? 15000 :
+							  16000;
+	/* Wide ranges count coarsely, to fit. */
+	span = min(ports - 1, (u32)U16_MAX);
+	return min(span, 8192) + span / 16;
+}
+
+/* A filter is known as ours by the place that this gives it, so the figures never change. */
+u32 selector_breadth(const struct selector *selector)
+{
+	u32 breadth = protocol_breadth(selector) + address_breadth(selector, SELECTOR_SRC) +
+		      address_breadth(selector, SELECTOR_DST) + !selector->counts[SELECTOR_VLAN];
+
+	/* Between those steps, a longer list is broader. */
+	breadth *= SELECTOR_MAX_ITEMS;
+	for (int field = 0; field < SELECTOR_FIELDS; field++)
+		if (field != SELECTOR_PORT && selector->counts[field])
+			breadth += selector->counts[field] - 1;
+	return breadth;
+}
+
+static bool share_port(const struct selector *a, const struct selector *b)
+{
+	for (u32 i = 0; i < a->counts[SELECTOR_PORT]; i++) {
+		for (u32 j = 0; j < b->counts[SELECTOR_PORT]; j++) {
+			struct reseq_port_range x = selector_port_range(&a->items[SELECTOR_PORT][i]);
+			struct reseq_port_range y = selector_port_range(&b->items[SELECTOR_PORT][j]);
+
+			if (x.min <= y.max && y.min <= x.max)
+				return true;
+		}
+	}
+	return !a->counts[SELECTOR_PORT] || !b->counts[SELECTOR_PORT];
+}
+
+bool selector_overlaps(const struct selector *a, const struct selector *b)
+{
+	return share_protocol(a, b) && share_port(a, b);
 }

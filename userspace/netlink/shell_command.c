@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "netlink/flower.h"
+#include "netlink/filter.h"
 #include "netlink/marks.h"
 #include "netlink/request.h"
 #include "options/words.h"
@@ -54,18 +54,10 @@ static void print_word(FILE *out, const char *word)
 static void print_filter(FILE *out, const struct request *request)
 {
 	const struct placed_rule *rule = &request->rule;
-	struct flower_place place = flower_place(&rule->selector, rule->minor, request->variant);
-	const char *protocol = place.protocol == ETH_P_IP    ? "ip" :
-			       place.protocol == ETH_P_IPV6  ? "ipv6" :
-			       place.protocol == ETH_P_8021Q ? "802.1Q" :
-							       "all";
 
-	fprintf(out, " parent %x: prio %u handle 0x%x protocol %s flower", OWN_MARK, place.priority,
-		place.handle, protocol);
-	if (request->kind == REQUEST_FILTER_DELETE)
-		return;
-	flower_print(out, &rule->selector, request->variant);
-	fprintf(out, " classid %x:%x", OWN_MARK, rule->minor);
+	fprintf(out, " parent %x:", OWN_MARK);
+	filter_print(out, &rule->selector, rule->minor, request->variant,
+		     request->kind == REQUEST_FILTER_ADD);
 }
 
 static void print_arguments(FILE *out, const struct request *request)

@@ -52,9 +52,9 @@ static int complete_rule(struct placed_rule *rule, const struct traffic_bounds *
 	size_rule(&checked, bounds, &rule->options);
 	reseq_rule_spell_out(&checked, &rule->options);
 	/* A carrier's usual port selects as a given one does. */
-	if (port_given || selector_of_options(&rule->options).has_port)
+	if (port_given || selector_of_options(&rule->options).counts[SELECTOR_PORT])
 		selector_take_ports(&rule->selector, &rule->options);
-	return 0;
+	return selector_check(&rule->selector, &rule->options, error);
 }
 
 int desired_add_rule(struct desired_state *desired, const struct selector *selector,

@@ -44,11 +44,11 @@ static int take_rule_flag(struct description *description, int flag, const char 
 		return network_options_set(&description->network, flag, value, error);
 	switch (flag) {
 	case FLAG_SRC:
-		return take_selector(selector, selector->src.size, "src", value, error);
+		return take_selector(selector, selector_has(selector, "src"), "src", value, error);
 	case FLAG_DST:
-		return take_selector(selector, selector->dst.size, "dst", value, error);
+		return take_selector(selector, selector_has(selector, "dst"), "dst", value, error);
 	case FLAG_VLAN:
-		return take_selector(selector, selector->vlan, "vlan", value, error);
+		return take_selector(selector, selector_has(selector, "vlan"), "vlan", value, error);
 	case FLAG_CAPTURE:
 		return take_once(&description->capture, "capture", value, error);
 	case FLAG_NODE:

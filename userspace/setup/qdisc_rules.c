@@ -7,7 +7,7 @@
 #include "setup/qdisc_rules.h"
 
 #include "core/carrier.h"
-#include "netlink/flower.h"
+#include "netlink/filter.h"
 #include "options/words.h"
 
 bool same_options(const struct reseq_options *a, const struct reseq_options *b)
@@ -35,8 +35,7 @@ static bool is_shadowed(const struct selector *own, const struct rule_list *rule
 		const struct selector *other = &rules->rules[i].selector;
 
 		if (selector_breadth(other) > selector_breadth(own) &&
-		    (!other->has_port ||
-		     (other->port_min <= own->port_max && own->port_min <= other->port_max)))
+		    selector_overlaps(other, own))
 			return true;
 	}
 	return false;
@@ -82,7 +81,7 @@ int qdisc_rules_place(const struct qdisc_rules *old, const struct rule_list *wan
 		rule->minor = rule->filters = 0;
 		if (belongs_to_qdisc(rule, before, rules))
 			continue;
-		rule->filters = flower_variants(&rule->selector);
+		rule->filters = filter_variants(&rule->selector, true) ?: BIT(FILTER_NATIVE);
 		rule->minor = before ? before->minor : 0;
 		while (!rule->minor) {
 			if (++minor == TC_RESEQ_FIRST_FLOW)
@@ -109,12 +108,12 @@ static struct placed_rule qdisc_settings(const struct qdisc_rules *present)
 }
 
 static void add_filter_steps(struct steps *steps, enum request_kind kind, const char *device,
-			     const struct placed_rule *rule, u8 variants)
+			     const struct placed_rule *rule, u16 variants)
 {
 	enum request_kind undo =
 		kind == REQUEST_FILTER_ADD ? REQUEST_FILTER_DELETE : REQUEST_FILTER_ADD;
 
-	for (int variant = 0; variant < FLOWER_VARIANTS; variant++) {
+	for (int variant = 0; variant < FILTER_VARIANTS; variant++) {
 		struct step *step;
 
 		if (!(variants & BIT(variant)))
@@ -134,6 +133,9 @@ static void set_class(struct steps *steps, const char *device, const struct plac
 			->undo.rule = *before;
 	add_filter_steps(steps, REQUEST_FILTER_ADD, device, rule,
 			 rule->filters & ~(before ? before->filters : 0));
+	if (before)
+		add_filter_steps(steps, REQUEST_FILTER_DELETE, device, before,
+				 before->filters & ~rule->filters);
 }
 
 static void delete_class(struct steps *steps, const char *device, const struct placed_rule *rule)
