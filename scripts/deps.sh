@@ -1,19 +1,23 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# deps.sh [GROUP...]: install the missing Debian packages of those groups, or of all.
+# deps.sh [--list] [GROUP...]: install the missing Debian packages of those groups, or of all.
 # It waits for another program's use of apt, for RESEQ_APT_SECONDS or a quarter of an hour.
 set -euo pipefail
 
+libraries='libc6-dev libexpat1-dev libgmp-dev libjansson-dev libnl-3-dev libpcap-dev zlib1g-dev'
 declare -A groups=(
-	[build]='gcc libc6-dev make pkg-config libexpat1-dev libgmp-dev libjansson-dev libnl-3-dev
-		libpcap-dev zlib1g-dev'
+	[libraries]=$libraries
+	[build]="gcc make pkg-config $libraries"
 	[guest]='busybox-static cpio iperf3 iproute2 kmod libelf-dev mount pahole
 		qemu-system-x86 xz-utils'
 	[test]='ethtool git gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-tools
 		iputils-ping jq nftables openvpn procps rist-tools socat srt-tools tcpdump tcpreplay
 		tshark wireguard-tools'
 	[debug]='bc bison flex'
+	[ports]='debian-archive-keyring gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf
+		gcc-s390x-linux-gnu libc6-dev-arm64-cross libc6-dev-armhf-cross libc6-dev-s390x-cross
+		mmdebstrap musl-tools qemu-system-arm qemu-user'
 	[fuzz]='clang libclang-rt-dev'
 	[lint]='clang-format clang-tidy git groff-base libdpdk-dev perl python3-docutils shellcheck sparse'
 	[bench]='libdpdk-dev mptcpize socat time tshark'
@@ -21,6 +25,8 @@ declare -A groups=(
 	[test-install]='git lintian mmdebstrap'
 )
 
+list=''
+[[ ${1:-} != --list ]] || { list=yes && shift; }
 (($#)) || set -- "${!groups[@]}"
 wanted=()
 for group; do
@@ -28,7 +34,10 @@ for group; do
 	wanted+=("${packages[@]}")
 done
 
-if ! command -v apt-get >/dev/null; then
+if [[ $list ]]; then
+	echo "${wanted[*]}"
+	exit
+elif ! command -v apt-get >/dev/null; then
 	echo "This is not Debian. Install what Debian calls: ${wanted[*]}" >&2
 	exit
 fi

@@ -6,13 +6,13 @@
 set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")
+# shellcheck source=../vm/archive.sh
+source "$here/../vm/archive.sh"
 packages=(dbus dkms git iperf3 iproute2 sudo systemd tiny-initramfs udev)
-releases=()
 for version in 6.1 6.12; do
 	kernel=$("$here/../vm/fetch.sh" "$version")
-	releases+=("${kernel##*/}")
+	packages+=("$(image_of "${kernel##*/}")" "linux-headers-${kernel##*/}")
 done
-packages+=("${releases[@]/#/linux-image-}" "${releases[@]/#/linux-headers-}")
 key=$(sha256sum - <<<"${packages[*]} $(grep -v '^#' "$0")")
 system=${kernel%/*}/system-${key:0:8}
 

@@ -1,86 +1,116 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Put a Debian kernel, or the kernel's source, in the cache and print where.
-# Nothing is installed on the host.
+# fetch.sh NAME: put something of Debian's in the cache, and print where. Nothing is installed on
+# the host. The status is 4 if the mirror does not have it.
 #
-#   fetch.sh 6.1|6.12|rt|debug   a folder with vmlinuz, build/ and lib/modules/
-#   fetch.sh source              the 6.12 source, for checkpatch and kselftest
+# Kernels, each a folder with vmlinuz, lib/modules/ and build/, which knows its compiler:
+#   5.10, 6.1, 6.12     for amd64
+#   newest              the highest version in stable's backports, unstable or experimental
+#   rt, debug           6.12 with PREEMPT_RT; built here with KASAN and the other checkers
+#   arm64, armhf, s390x that of this machine's release
+# And:
+#   source              the 6.12 source, for checkpatch and kselftest
+#   root-ARCH           libraries to build against, and programs for a guest of that architecture
+#   tc-5.10, tc-newest  a folder whose sbin/tc runs here
 set -euo pipefail
+shopt -s inherit_errexit
 
 here=$(dirname "$(realpath "$0")")
-# shellcheck source=cache.sh
-source "$here/cache.sh"
+# shellcheck source=archive.sh
+source "$here/archive.sh"
+# shellcheck source=arch.sh
+source "$here/arch.sh"
 
-# ask_apt ARGUMENT...: apt-cache, which can take seconds, with its answers kept until the next update
-ask_apt() {
-	local lists answer
+NEWEST=(stable stable-backports unstable experimental)
+GUEST_PROGRAMS=(bash busybox-static coreutils dash diffutils ethtool findutils grep iproute2
+	iputils-ping jq kmod libc-bin mawk mount nftables procps sed util-linux)
+this_release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
 
-	eval "$(apt-config shell lists Dir::State::lists/d)"
-	answer=$cache/answers/$(digest "$lists" "$@")
-	if [[ ! $answer -nt $lists ]]; then
-		mkdir -p "${answer%/*}"
-		LC_ALL=C apt-cache "$@" >"$answer.$$" 2>/dev/null || true
-		mv "$answer.$$" "$answer"
-	fi
-	cat "$answer"
+# The three ways to get what builds a module. Each takes the package of the headers.
+
+native_tools() {
+	unpack "$(dependencies "$1" '^linux-kbuild-')"
 }
 
-# dependencies PACKAGE PATTERN
-dependencies() {
-	ask_apt depends "$1" |
-		awk -v pattern="$2" '$1 == "Depends:" && $2 ~ pattern { print $2 }'
-}
-
-# unpack PACKAGE...: into the current folder
-unpack() {
-	local deb
-
-	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@" ||
-		die "cannot download $*; if the package lists are old, run 'apt-get update'"
-	for deb in *.deb; do
-		dpkg-deb -x "$deb" .
-		rm "$deb"
-	done
-}
-
-unpack_kernel() {
-	local release=$1 headers=linux-headers-$1
-
+suite_tools() {
 	# shellcheck disable=SC2046 # one word per package
-	unpack "linux-image-$release" "$headers" \
-		$(dependencies "$headers" '^linux-(headers|kbuild)-')
-	[[ -d lib ]] || ln -s usr/lib lib
-	sed -i "s| /usr/src/| $PWD/usr/src/|" "usr/src/$headers/Makefile"
-	ln -s "usr/src/$headers" build
-	ln -s "boot/vmlinuz-$release" vmlinuz
-	depmod -b . "$release"
+	unpack_programs $(dependencies "$1" '^(linux-kbuild|linux-compiler|gcc)-')
+	echo "override CROSS_COMPILE = $PWD/usr/bin/x86_64-linux-gnu-" >>build/.kernelvariables
 }
 
-# debian_kernel VERSION METAPACKAGE...: the image's own name changes with each update
-debian_kernel() {
-	local version=$1 meta image
+cross_tools() {
+	local kbuild
 
-	shift
-	for meta; do
-		image=$(dependencies "$meta" "^linux-image-${version}[.]") || true
-		[[ $image ]] || continue
-		cached "${image#linux-image-}" unpack_kernel "${image#linux-image-}"
-		return
+	kbuild=$(dependencies "$1" '^linux-kbuild-')
+	(use_suites amd64 "$this_release" && unpack "$kbuild")
+	echo "override CROSS_COMPILE = ${triplet[$arch]}-" >>build/.kernelvariables
+}
+
+# unpack_kernel RELEASE TOOLS
+unpack_kernel() {
+	local release=$1 image headers=linux-headers-$1
+
+	image=$(image_of "$release")
+	# shellcheck disable=SC2046 # one word per package
+	unpack "$image" $(dependencies "$image" '^linux-(base|binary|modules)-[0-9]') \
+		"$headers" $(dependencies "$headers" '^linux-headers-')
+	sed -i "s|\([ =]\)/usr/src/|\1$PWD/usr/src/|" "usr/src/$headers/Makefile"
+	ln -s "usr/src/$headers" build
+	ln -s "$(find boot usr/lib/modules -maxdepth 2 -name 'vmlinuz*' -type f -print -quit \
+		2>/dev/null)" vmlinuz
+	depmod -b . "$release"
+	"$2" "$headers"
+}
+
+# kernel TOOLS VERSION FLAVOUR: ends the script if apt has the headers and the image of such a kernel.
+# The metapackages are no guide: until an update is signed, they name headers that have gone.
+kernel() {
+	local release
+
+	for release in $(ask_apt search --names-only "^linux-headers-$2[.][0-9][^-]*(-[0-9]+)?-$3\$" |
+		sed 's/^linux-headers-//; s/ .*//' | sort -rV); do
+		[[ $(image_of "$release") ]] || continue
+		cached "$release" unpack_kernel "$release" "$1"
+		exit
 	done
-	die "apt knows no Linux $version; run 'make deps' on Debian 12"
+}
+
+# amd64_kernel VERSION FLAVOUR SUITE...: from this machine's apt, or else from the suites
+amd64_kernel() {
+	kernel native_tools "$1" "$2"
+	use_suites amd64 "${@:3}"
+	kernel suite_tools "$1" "$2"
+	unavailable "Linux $1 in $3"
+}
+
+unpack_root() {
+	download_with_needs "$@"
+	unpack_downloads
+	mkdir -p dev proc root run sys tmp
+	ln -s mawk usr/bin/awk
+}
+
+# tc_of SUITE...
+tc_of() {
+	local version
+
+	use_suites amd64 "$@"
+	version=$(version_of iproute2)
+	[[ $version ]] || unavailable "iproute2 in $1"
+	cached "iproute2-$version" unpack_programs iproute2
 }
 
 unpack_source() {
-	unpack linux-source-6.12
-	tar -xf usr/src/linux-source-6.12.tar.xz --strip-components=1 \
+	mkdir package
+	(cd package && unpack linux-source-6.12)
+	tar -xf package/usr/src/linux-source-6.12.tar.xz --strip-components=1 \
 		--exclude='*/drivers/gpu/drm/amd/include'
-	rm -r usr/src
+	rm -r package
 }
 
 source_version() {
-	ask_apt show --no-all-versions linux-source-6.12 | sed -n 's/^Version: //p' |
-		tr '~' - | grep . || die "apt knows no linux-source-6.12; run 'make deps'"
+	version_of linux-source-6.12 | grep . || die "apt knows no linux-source-6.12; run 'make deps'"
 }
 
 build_debug_kernel() {
@@ -101,9 +131,31 @@ build_debug_kernel() {
 }
 
 case ${1:-} in
-6.1) debian_kernel 6.1 linux-image-amd64 ;;
-6.12) debian_kernel 6.12 linux-image-6.12-amd64 linux-image-amd64 ;;
-rt) debian_kernel 6.12 linux-image-6.12-rt-amd64 linux-image-rt-amd64 ;;
+5.10) amd64_kernel 5.10 amd64 bullseye ;;
+6.1) amd64_kernel 6.1 amd64 bookworm ;;
+6.12) amd64_kernel 6.12 amd64 trixie ;;
+rt) amd64_kernel 6.12 rt-amd64 trixie ;;
+newest)
+	use_suites amd64 "${NEWEST[@]}"
+	kernel suite_tools '[0-9]+' amd64
+	unavailable "kernel in ${NEWEST[*]}"
+	;;
+arm64 | armhf | s390x)
+	arch=$1
+	use_suites "$arch" "$this_release"
+	kernel cross_tools '[0-9]+' "${flavour[$arch]}"
+	unavailable "kernel for $arch"
+	;;
+root-arm64 | root-armhf | root-s390x)
+	arch=${1#root-}
+	use_suites "$arch" "$this_release"
+	[[ $(version_of libc6) ]] || unavailable "packages for $arch"
+	read -ra packages < <("$here/../../scripts/deps.sh" --list libraries)
+	[[ ! ${emulator[$arch]:-} ]] || packages+=("${GUEST_PROGRAMS[@]}")
+	cached "$1-$(digest "$this_release" "${packages[@]}")" unpack_root "${packages[@]}"
+	;;
+tc-5.10) tc_of bullseye ;;
+tc-newest) tc_of "${NEWEST[@]}" ;;
 source)
 	version=$(source_version)
 	cached "source-$version" unpack_source
@@ -113,5 +165,5 @@ debug)
 	options=$(grep -h CONFIG_ "$here/../config" "$here/debug.config" | sort | sha256sum)
 	cached "debug-$version-${options:0:8}" build_debug_kernel
 	;;
-*) die "usage: fetch.sh 6.1|6.12|rt|debug|source" ;;
+*) die "usage: fetch.sh NAME; the names are at the top of $0" ;;
 esac
