@@ -8,42 +8,53 @@
 
 static struct reseq_class *class_of(struct Qdisc *sch, unsigned long minor)
 {
-	return reseq_class_find(qdisc_priv(sch), TC_H_MAKE(sch->handle, minor));
+	return reseq_class_find(sch, TC_H_MAKE(sch->handle, minor));
 }
 
 static unsigned long reseq_find(struct Qdisc *sch, u32 classid)
 {
-	return reseq_class_find(qdisc_priv(sch), classid) ? TC_H_MIN(classid) : 0;
+	return reseq_class_find(sch, classid) ? TC_H_MIN(classid) : 0;
 }
 
-static int add_class(struct Qdisc *sch, u32 classid, const struct reseq_config *config,
+static void free_class(struct reseq_class *cl)
+{
+	free_percpu(cl->tally);
+	kfree(rcu_access_pointer(cl->config));
+	kfree(cl);
+}
+
+static void free_class_rcu(struct rcu_head *rcu)
+{
+	free_class(container_of(rcu, struct reseq_class, rcu));
+}
+
+/* Takes @config only if it succeeds. */
+static int add_class(struct Qdisc *sch, u16 minor, struct reseq_config *config,
 		     struct netlink_ext_ack *extack)
 {
+	struct reseq_class *cl = kzalloc(sizeof(*cl), GFP_KERNEL_ACCOUNT);
 	struct reseq_sched *q = qdisc_priv(sch);
-	struct reseq_class *cl;
 
-	cl = kzalloc(sizeof(*cl), GFP_KERNEL_ACCOUNT);
-	if (!cl) {
-		NL_SET_ERR_MSG_MOD(extack, "no memory for the class");
-		return -ENOMEM;
-	}
-	cl->common.classid = classid;
-	cl->config = *config;
-	cl->config.rule.id = TC_H_MIN(classid);
-	gnet_stats_basic_sync_init(&cl->bstats);
-
-	sch_tree_lock(sch);
-	qdisc_class_hash_insert(&q->classes, &cl->common);
-	sch_tree_unlock(sch);
-	qdisc_class_hash_grow(sch, &q->classes);
-	return 0;
+	if (!cl)
+		goto no_memory;
+	config->rule.id = minor;
+	cl->rule = config->rule;
+	RCU_INIT_POINTER(cl->config, config);
+	cl->tally = alloc_percpu_gfp(struct reseq_tally, GFP_KERNEL_ACCOUNT);
+	if (cl->tally && !xa_insert(&q->classes, minor, cl, GFP_KERNEL_ACCOUNT))
+		return 0;
+	free_percpu(cl->tally);
+	kfree(cl);
+no_memory:
+	NL_SET_ERR_MSG_MOD(extack, "no memory for the class");
+	return -ENOMEM;
 }
 
 static int reseq_change_class(struct Qdisc *sch, u32 classid, u32 parent, struct nlattr **tca,
 			      unsigned long *minor, struct netlink_ext_ack *extack)
 {
 	struct reseq_class *cl = class_of(sch, *minor);
-	struct reseq_config config = {};
+	struct reseq_config *config;
 	int err;
 
 	if (!TC_H_MIN(classid) || TC_H_MIN(classid) >= TC_RESEQ_FIRST_FLOW) {
@@ -54,23 +65,25 @@ static int reseq_change_class(struct Qdisc *sch, u32 classid, u32 parent, struct
 		NL_SET_ERR_MSG_MOD(extack, "a class's parent must be the qdisc");
 		return -EINVAL;
 	}
-	if (cl)
-		config = cl->config;
-	err = reseq_config_parse(&config, tca[TCA_OPTIONS], true, extack);
-	if (err)
+	config = reseq_config_parse(cl ? rtnl_dereference(cl->config) : NULL, tca[TCA_OPTIONS],
+				    true, extack);
+	if (IS_ERR(config))
+		return PTR_ERR(config);
+	err = reseq_shards_provide(sch, &config->rule, extack);
+	if (!err && !cl)
+		err = add_class(sch, TC_H_MIN(classid), config, extack);
+	if (err) {
+		kfree(config);
 		return err;
+	}
+	if (cl)
+		reseq_config_apply(sch, cl, config);
+	reseq_ingress_advise(sch, &config->rule, extack);
 	*minor = TC_H_MIN(classid);
-	if (!cl)
-		return add_class(sch, classid, &config, extack);
-
-	sch_tree_lock(sch);
-	reseq_config_apply(sch, &cl->config, &config);
-	sch_tree_unlock(sch);
 	return 0;
 }
 
-static int reseq_delete_class(struct Qdisc *sch, unsigned long minor,
-			      struct netlink_ext_ack *extack)
+static int delete_class(struct Qdisc *sch, unsigned long minor, struct netlink_ext_ack *extack)
 {
 	struct reseq_class *cl = class_of(sch, minor);
 	struct reseq_sched *q = qdisc_priv(sch);
@@ -79,23 +92,22 @@ static int reseq_delete_class(struct Qdisc *sch, unsigned long minor,
 		NL_SET_ERR_MSG_MOD(extack, "a filter still points to the class");
 		return -EBUSY;
 	}
-	sch_tree_lock(sch);
-	reseq_config_apply(sch, &cl->config, NULL);
-	qdisc_class_hash_remove(&q->classes, &cl->common);
-	sch_tree_unlock(sch);
-	kfree(cl);
+	xa_erase(&q->classes, minor);
+	reseq_config_apply(sch, cl, NULL);
+	call_rcu(&cl->rcu, free_class_rcu);
 	return 0;
 }
 
+DEFINE_CLASS_DELETE(reseq_delete_class, delete_class)
+
 void reseq_free_classes(struct reseq_sched *q)
 {
-	struct hlist_node *next;
 	struct reseq_class *cl;
+	unsigned long minor;
 
-	for (unsigned int i = 0; i < q->classes.hashsize; i++)
-		hlist_for_each_entry_safe(cl, next, &q->classes.hash[i], common.hnode)
-			kfree(cl);
-	qdisc_class_hash_destroy(&q->classes);
+	xa_for_each(&q->classes, minor, cl)
+		free_class(cl);
+	xa_destroy(&q->classes);
 }
 
 static struct Qdisc *reseq_leaf(struct Qdisc *sch, unsigned long minor)
@@ -123,7 +135,7 @@ static struct tcf_block *reseq_tcf_block(struct Qdisc *sch, unsigned long minor,
 
 static unsigned long reseq_bind_tcf(struct Qdisc *sch, unsigned long parent, u32 classid)
 {
-	struct reseq_class *cl = reseq_class_find(qdisc_priv(sch), classid);
+	struct reseq_class *cl = reseq_class_find(sch, classid);
 
 	if (!cl)
 		return 0;
@@ -140,37 +152,44 @@ static void reseq_unbind_tcf(struct Qdisc *sch, unsigned long minor)
 }
 
 /*
- * A dump walks again for each message. Free slots are counted too, so that it can
- * go straight to where it stopped. The lock is not held.
+ * A dump walks again for each message. Every slot is counted, in use or not, so that it
+ * can go straight to where it stopped. No lock is held.
  */
-static void walk_flows(struct Qdisc *sch, struct qdisc_walker *walker)
+static void walk_flows(struct Qdisc *sch, const struct reseq_table *table, u32 first_minor,
+		       struct qdisc_walker *walker)
 {
-	struct reseq_sched *q = qdisc_priv(sch);
-	struct reseq_table *table = &q->engine.table;
+	u32 index = clamp_t(int, walker->skip - walker->count, 0, table->size);
 	u32 touched = data_race(table->touched); /* it only grows */
-	u32 index = clamp_t(int, walker->skip - walker->count, 0, touched);
+	int end = walker->count + table->size;
 
 	for (walker->count += index; index < touched; index++) {
 		/* Only a hint: the flow may come or go before it is read. */
 		if (!data_race(table->flows[index + 1].rule))
 			walker->count++;
-		else if (!tc_qdisc_stats_dump(sch, TC_RESEQ_FIRST_FLOW + index, walker))
+		else if (!tc_qdisc_stats_dump(sch, first_minor + index, walker))
 			return;
 	}
+	walker->count = end;
 }
 
 static void reseq_walk(struct Qdisc *sch, struct qdisc_walker *walker)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 	struct reseq_class *cl;
+	unsigned long minor;
 
 	if (walker->stop)
 		return;
-	for (unsigned int i = 0; i < q->classes.hashsize; i++)
-		hlist_for_each_entry(cl, &q->classes.hash[i], common.hnode)
-			if (!tc_qdisc_stats_dump(sch, TC_H_MIN(cl->common.classid), walker))
-				return;
-	walk_flows(sch, walker);
+	xa_for_each(&q->classes, minor, cl)
+		if (!tc_qdisc_stats_dump(sch, minor, walker))
+			return;
+	minor = TC_RESEQ_FIRST_FLOW;
+	reseq_for_each_shard(shard, q) {
+		walk_flows(sch, &shard->engine.table, minor, walker);
+		if (walker->stop)
+			return;
+		minor += shard->engine.table.size;
+	}
 }
 
 static int reseq_dump_class(struct Qdisc *sch, unsigned long minor, struct sk_buff *skb,
@@ -179,14 +198,14 @@ static int reseq_dump_class(struct Qdisc *sch, unsigned long minor, struct sk_bu
 	tcm->tcm_handle |= minor;
 	if (minor >= TC_RESEQ_FIRST_FLOW)
 		return 0;
-	return reseq_dump_config(skb, &class_of(sch, minor)->config);
+	return reseq_dump_rule(skb, class_of(sch, minor));
 }
 
 static int reseq_dump_class_stats(struct Qdisc *sch, unsigned long minor, struct gnet_dump *d)
 {
 	if (minor >= TC_RESEQ_FIRST_FLOW)
-		return reseq_dump_flow(sch, minor - TC_RESEQ_FIRST_FLOW + 1, d);
-	return gnet_stats_copy_basic(d, NULL, &class_of(sch, minor)->bstats, true);
+		return reseq_dump_flow(sch, minor - TC_RESEQ_FIRST_FLOW, d);
+	return reseq_dump_tally(sch, class_of(sch, minor), d);
 }
 
 const struct Qdisc_class_ops reseq_class_ops = {

@@ -153,48 +153,63 @@ static const char *update_config(struct reseq_config *config, const struct reseq
 	return reseq_rule_init(&config->rule, options);
 }
 
-/* Changes @config, which must not be in force, as @opt says. After an error it is of no use. */
-int reseq_config_parse(struct reseq_config *config, struct nlattr *opt, bool of_class,
-		       struct netlink_ext_ack *extack)
+/*
+ * Returns a new config: @old, which may be NULL, changed as @opt says.
+ * It has TCA_RESEQ_INGRESS only if @opt has, since the hooks are the list that is in force.
+ */
+struct reseq_config *reseq_config_parse(const struct reseq_config *old, struct nlattr *opt,
+					bool of_class, struct netlink_ext_ack *extack)
 {
+	struct reseq_config *config = kzalloc(sizeof(*config), GFP_KERNEL_ACCOUNT);
 	struct reseq_options *change = kzalloc(sizeof(*change), GFP_KERNEL);
-	const char *complaint = NULL;
-	int err;
+	int err = -ENOMEM;
 
-	if (!change) {
+	if (!config || !change) {
 		NL_SET_ERR_MSG_MOD(extack, "no memory for the options");
-		return -ENOMEM;
+		goto out;
 	}
+	if (old)
+		config->options = old->options;
+	config->options.given &= ~RESEQ_OPTION(INGRESS);
 	err = opt ? parse_options(change, opt, extack) : 0;
 	if (!err)
-		complaint = update_config(config, change, of_class);
+		err = reseq_complain(update_config(config, change, of_class), extack);
+out:
 	kfree(change);
-	if (!complaint)
-		return err;
-	/* NL_SET_ERR_MSG() takes only literals; these last as long. */
-	if (extack)
-		extack->_msg = complaint;
-	return -EINVAL;
+	if (!err)
+		return config;
+	kfree(config);
+	return ERR_PTR(err);
 }
 
-/* Under the qdisc's lock. Puts @new in force, or with NULL retires @config. No packet is lost. */
-void reseq_config_apply(struct Qdisc *sch, struct reseq_config *config,
-			const struct reseq_config *new)
+/* Puts @config in force, or with NULL retires the class. No packet is lost. */
+void reseq_config_apply(struct Qdisc *sch, struct reseq_class *cl, struct reseq_config *config)
 {
+	struct reseq_config *old = rtnl_dereference(cl->config);
 	struct reseq_sched *q = qdisc_priv(sch);
-	struct reseq_rule *rule = &config->rule;
-	u64 now = ktime_get_ns();
-	u16 id = rule->id;
+	u64 now;
 
-	reseq_expire(&q->engine, now);
-	if (!new || !reseq_rule_same_flows(rule, &new->rule))
-		reseq_forget_rule(&q->engine, rule, now);
-	if (new) {
-		*config = *new;
-		rule->id = id;
-		reseq_retime_rule(&q->engine, rule, now);
+	reseq_lock_all(sch);
+	now = ktime_get_ns();
+	reseq_for_each_shard(shard, q) {
+		reseq_expire(&shard->engine, now);
+		if (!config || !reseq_rule_same_flows(&cl->rule, &config->rule))
+			reseq_forget_rule(&shard->engine, &cl->rule, now);
 	}
-	/* Nothing else would call dequeue for what has become ready, or is now due sooner. */
+	if (config) {
+		config->rule.id = cl->rule.id;
+		cl->rule = config->rule;
+		reseq_for_each_shard(shard, q)
+			reseq_retime_rule(&shard->engine, &cl->rule, now);
+	}
+	rcu_assign_pointer(cl->config, config);
+
+	/* Nothing else would send on what has become ready, or is now due sooner. */
 	if (sch->q.qlen)
 		qdisc_watchdog_schedule_ns(&q->watchdog, now);
+	if (q->ingress.sch)
+		reseq_for_each_shard(shard, q)
+			reseq_wake(shard, now);
+	reseq_unlock_all(sch);
+	kfree_rcu(old, rcu);
 }

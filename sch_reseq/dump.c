@@ -57,15 +57,21 @@ static int put_option(struct sk_buff *skb, int type, const struct reseq_options 
 	return nla_put_u32(skb, type, value);
 }
 
-/* RTNL keeps @config still. */
-int reseq_dump_config(struct sk_buff *skb, const struct reseq_config *config)
+/* RTNL keeps the class and the hooks still. @ingress is NULL but for the qdisc's own rule. */
+static int put_options(struct sk_buff *skb, const struct reseq_class *cl,
+		       const struct reseq_ingress *ingress)
 {
+	struct reseq_options options = rtnl_dereference(cl->config)->options;
 	struct nlattr *nest = nla_nest_start_noflag(skb, TCA_OPTIONS);
-	struct reseq_options options = config->options;
 
 	if (!nest)
 		return -EMSGSIZE;
-	reseq_rule_spell_out(&config->rule, &options);
+	reseq_rule_spell_out(&cl->rule, &options);
+	options.given &= ~RESEQ_OPTION(INGRESS);
+	for (u32 i = 0; ingress && i < ingress->count; i++)
+		if (ingress->hooks[i])
+			reseq_options_add_number(&options, TCA_RESEQ_INGRESS,
+						 ingress->hooks[i]->ops.dev->ifindex);
 	for (int type = 0; type <= TCA_RESEQ_MAX; type++) {
 		if (reseq_option_given(&options, type) && put_option(skb, type, &options)) {
 			nla_nest_cancel(skb, nest);
@@ -73,6 +79,85 @@ int reseq_dump_config(struct sk_buff *skb, const struct reseq_config *config)
 		}
 	}
 	return nla_nest_end(skb, nest);
+}
+
+int reseq_dump_rule(struct sk_buff *skb, const struct reseq_class *cl)
+{
+	return put_options(skb, cl, NULL);
+}
+
+static void add_tally(struct reseq_tally *sum, const struct reseq_tally *part)
+{
+	sum->bytes += READ_ONCE(part->bytes);
+	sum->packets += READ_ONCE(part->packets);
+}
+
+static void add_to_bstats(struct gnet_stats_basic_sync *bstats, u64 bytes, u64 packets)
+{
+	/* Older kernels take 32 bits of packets at a time. */
+	for (; packets > INT_MAX; packets -= INT_MAX)
+		_bstats_update(bstats, 0, INT_MAX);
+	_bstats_update(bstats, bytes, packets);
+}
+
+int reseq_dump_tally(struct Qdisc *sch, const struct reseq_class *cl, struct gnet_dump *d)
+{
+	struct gnet_stats_basic_sync bstats;
+	struct reseq_tally sum = {};
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		add_tally(&sum, per_cpu_ptr(cl->tally, cpu));
+	gnet_stats_basic_sync_init(&bstats);
+	add_to_bstats(&bstats, sum.bytes, sum.packets);
+	return gnet_stats_copy_basic(d, NULL, &bstats, false);
+}
+
+/* Ingress never takes the qdisc's lock, so the generic statistics catch up when they are read. */
+static void catch_up_with_cpus(struct Qdisc *sch)
+{
+	struct reseq_sched *q = qdisc_priv(sch);
+	struct reseq_cpu_stats sum = {};
+	u32 backlog = 0, qlen = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		const struct reseq_cpu_stats *part = per_cpu_ptr(q->cpu_stats, cpu);
+
+		add_tally(&sum.sent, &part->sent);
+		sum.passed += READ_ONCE(part->passed);
+		sum.other_drops += READ_ONCE(part->other_drops);
+		sum.drops += READ_ONCE(part->drops);
+		sum.overlimits += READ_ONCE(part->overlimits);
+	}
+	/* A 32-bit host may have read a counter in the middle of a carry. */
+	sum.sent.packets = max(sum.sent.packets, q->shown.sent.packets);
+
+	reseq_lock_all(sch);
+	if (q->ingress.sch) {
+		reseq_for_each_shard(shard, q) {
+			backlog += shard->engine.totals.held_bytes;
+			qlen += shard->engine.totals.held_packets + shard->engine.ready.length;
+		}
+	}
+	add_to_bstats(&sch->bstats, sum.sent.bytes - q->shown.sent.bytes,
+		      sum.sent.packets - q->shown.sent.packets);
+	sch->qstats.drops += sum.drops - q->shown.drops;
+	sch->qstats.overlimits += sum.overlimits - q->shown.overlimits;
+	sch->qstats.backlog += backlog - q->shown_backlog;
+	sch->qstats.qlen = qlen;
+	q->shown = sum;
+	q->shown_backlog = backlog;
+	reseq_unlock_all(sch);
+}
+
+/* The tc core calls this before it reads any statistics. */
+int reseq_dump_qdisc(struct Qdisc *sch, struct sk_buff *skb)
+{
+	struct reseq_sched *q = qdisc_priv(sch);
+
+	catch_up_with_cpus(sch);
+	return put_options(skb, &q->fallback, &q->ingress);
 }
 
 /* What is copied of a flow under the lock. */
@@ -140,25 +225,56 @@ static int put_stats(struct sk_buff *skb, const struct reseq_stats *stats,
 	return nla_nest_end(skb, nest);
 }
 
+static void add_stats(struct reseq_stats *sum, const struct reseq_stats *part)
+{
+	u64 maxima = BIT_ULL(TCA_RESEQ_STATS_PEAK_BYTES) | BIT_ULL(TCA_RESEQ_STATS_MAX_RTO_NS) |
+		     BIT_ULL(TCA_RESEQ_STATS_MAX_HOLD_NS) |
+		     BIT_ULL(TCA_RESEQ_STATS_MAX_TIMER_LATE_NS) |
+		     BIT_ULL(TCA_RESEQ_STATS_TIMEOUT_NOW_NS);
+
+	sum->present |= part->present;
+	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++) {
+		if (maxima & BIT_ULL(type))
+			sum->value[type] = max(sum->value[type], part->value[type]);
+		else
+			sum->value[type] += part->value[type];
+	}
+}
+
 int reseq_dump_totals(struct Qdisc *sch, struct gnet_dump *d)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
-	struct reseq_stats stats;
+	struct reseq_stats stats = {}, part;
 
-	sch_tree_lock(sch);
-	reseq_engine_stats(&q->engine, &stats);
-	sch_tree_unlock(sch);
+	reseq_lock_all(sch);
+	reseq_for_each_shard(shard, q) {
+		reseq_engine_stats(&shard->engine, &part);
+		add_stats(&stats, &part);
+	}
+	reseq_unlock_all(sch);
+	stats.value[TCA_RESEQ_STATS_PASSED] += q->shown.passed;
+	stats.value[TCA_RESEQ_STATS_OTHER_DROPS] += q->shown.other_drops;
+	if (q->ingress.sch)
+		reseq_stat_set(&stats, TCA_RESEQ_STATS_LOST_DEVICES,
+			       reseq_lost_devices(&q->ingress));
 	return put_stats(d->skb, &stats, NULL);
 }
 
-int reseq_dump_flow(struct Qdisc *sch, u32 slot, struct gnet_dump *d)
+/* @index counts the slots of one shard after another. */
+int reseq_dump_flow(struct Qdisc *sch, u32 index, struct gnet_dump *d)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
-	const struct reseq_flow *flow = &q->engine.table.flows[slot];
+	struct reseq_shard *shard = q->shards;
+	const struct reseq_flow *flow;
 	struct reseq_stats stats;
 	struct flow_copy copy;
 
+	for (; index >= shard->engine.table.size; shard++)
+		index -= shard->engine.table.size;
+	flow = &shard->engine.table.flows[index + 1];
+
 	sch_tree_lock(sch);
+	spin_lock(&shard->lock);
 	copy.rule = flow->rule;
 	if (copy.rule) {
 		u64 now = ktime_get_ns();
@@ -167,6 +283,7 @@ int reseq_dump_flow(struct Qdisc *sch, u32 slot, struct gnet_dump *d)
 		reseq_key_split(&flow->key, copy.rule->key_fields, &copy.key);
 		copy.path_count = reseq_path_stats(flow, now, copy.paths);
 	}
+	spin_unlock(&shard->lock);
 	sch_tree_unlock(sch);
 	/* RTNL keeps the rule alive. */
 	return copy.rule ? put_stats(d->skb, &stats, &copy) : 0;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Removal of IEEE 802.1CB's R-TAG, which the stack does not know. */
-#include "qdisc.h"
+#include "skb.h"
 
 /*
  * @offset is that of the byte after the tag's EtherType. The addresses and any VLAN
@@ -25,5 +25,6 @@ int reseq_untag(struct sk_buff *skb, u32 offset)
 		skb_set_transport_header(skb, ETH_HLEN);
 	/* The hash could not see past the tag. */
 	skb_clear_hash(skb);
+	skb->tc_index = RESEQ_UNTAGGED_INDEX;
 	return 0;
 }

@@ -29,7 +29,7 @@ echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
 
 # Only there may a test assert a time. The debug kernel's checks slow it over tenfold.
 times_are_exact() {
-	[[ ${RESEQ_CLOCK:-} == instruction && ${RESEQ_KERNEL:-} == 6.* ]]
+	[[ ${RESEQ_CLOCK:-} == instruction && ${RESEQ_KERNEL:-} != @(debug|rt) ]]
 }
 
 # add_netns NAME...: each with its loopback up, and quiet

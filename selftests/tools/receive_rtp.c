@@ -1,22 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * receive_rtp PORT COMMAND...
+ * receive_rtp PORT [COMMAND...]
  *
  * Runs the command while an ordinary UDP socket listens on the port. Prints a line of the
  * RTP packets that the socket got, each as SSRC:NUMBER, and a line with the number of RTCP
  * packets. Two more such lines are for what reached the devices, before any qdisc; a batch
  * made by GSO or GRO shows there as its first packet.
+ *
+ * With no command, it answers each line of input with a line of the RTP packets that have come
+ * meanwhile, and a line of two numbers: how many have an earlier timestamp than the one before
+ * them, and the socket's NAPI id.
  */
 #include <arpa/inet.h>
 #include <err.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
+#include <linux/sockios.h>
 #include <netinet/ip.h>
 #include <netinet/udp.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -86,6 +92,38 @@ static void print_all(int fd, u16 port, int (*next)(int, u16, u8 *, size_t))
 	printf("\n%u\n", rtcp);
 }
 
+static void print_news(int fd)
+{
+	u8 header[RTP_HEADER_LEN] = {};
+	unsigned int count = 0, early = 0, napi_id = 0;
+	socklen_t size = sizeof(napi_id);
+	struct timespec stamp;
+	u64 last = 0;
+
+	while (recv(fd, header, sizeof(header), 0) >= 0 && !ioctl(fd, SIOCGSTAMPNS, &stamp)) {
+		u64 time = stamp.tv_sec * NSEC_PER_SEC + stamp.tv_nsec;
+
+		printf("%s%u:%u", count++ ? " " : "", read_be32(header + 8), read_be16(header + 2));
+		early += time < last;
+		last = time;
+	}
+	getsockopt(fd, SOL_SOCKET, SO_INCOMING_NAPI_ID, &napi_id, &size);
+	printf("\n%u %u\n", early, napi_id);
+	fflush(stdout);
+}
+
+static int answer_input(int fd)
+{
+	struct timespec stamp;
+
+	/* The first request turns timestamps on. */
+	ioctl(fd, SIOCGSTAMPNS, &stamp);
+	for (int letter; (letter = getchar()) != EOF;)
+		if (letter == '\n')
+			print_news(fd);
+	return 0;
+}
+
 static void run(char **command)
 {
 	posix_spawn_file_actions_t actions;
@@ -106,14 +144,16 @@ int main(int argc, char **argv)
 	int fd, tap;
 	u16 port;
 
-	if (argc < 3)
-		errx(2, "usage: receive_rtp PORT COMMAND...");
+	if (argc < 2)
+		errx(2, "usage: receive_rtp PORT [COMMAND...]");
 	port = strtoul(argv[1], NULL, 10);
 	address.sin_port = htons(port);
 	fd = open_socket(AF_INET, 0);
-	tap = open_socket(AF_PACKET, htons(ETH_P_ALL));
 	if (bind(fd, (struct sockaddr *)&address, sizeof(address)))
 		err(EXIT_FAILURE, "port %u", port);
+	if (argc == 2)
+		return answer_input(fd);
+	tap = open_socket(AF_PACKET, htons(ETH_P_ALL));
 	run(argv + 2);
 	sleep(LINGER_SECONDS);
 	print_all(fd, port, next_on_socket);

@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the queue and the hook both do with a packet. */
+#ifndef RESEQ_SKB_H
+#define RESEQ_SKB_H
+
+#include <linux/if_arp.h>
+#include <linux/if_vlan.h>
+
+#include "qdisc.h"
+
+/* Left in tc_index of a frame whose R-TAG has gone, to tell it from one that never had one. */
+#define RESEQ_UNTAGGED_INDEX 0xf1c1
+
+static inline bool reseq_is_ethernet(const struct net_device *dev)
+{
+	return likely(dev->type == ARPHRD_ETHER) || dev->type == ARPHRD_LOOPBACK;
+}
+
+/* The packet's data begins with its link header, if it has one. */
+static __always_inline void reseq_start_frame(struct reseq_frame *frame, const struct sk_buff *skb,
+					      bool ethernet)
+{
+	reseq_frame_init(frame, skb->data, skb_headlen(skb), skb->len, skb);
+	if (skb_vlan_tag_present(skb))
+		frame->vlans[0] = skb_vlan_tag_get_id(skb);
+	if (ethernet)
+		reseq_frame_start_ethernet(frame);
+	else
+		reseq_frame_start_at(frame, skb_network_offset(skb), ntohs(skb->protocol));
+}
+
+/* The memory that a packet is charged while it is held. */
+static inline u32 reseq_cost(const struct sk_buff *skb)
+{
+	return max(skb->truesize, qdisc_pkt_len(skb));
+}
+
+static __always_inline void reseq_count(struct reseq_tally __percpu *tally,
+					const struct sk_buff *skb, u32 len)
+{
+	this_cpu_add(tally->bytes, len);
+	this_cpu_add(tally->packets, skb_is_gso(skb) ? skb_shinfo(skb)->gso_segs : 1);
+}
+
+/*
+ * Runs the filters, and counts @len bytes for the class that they pick.
+ * Returns NULL, and the verdict in @action, if an action took the packet.
+ */
+static __always_inline struct reseq_class *reseq_classify(struct sk_buff *skb, struct Qdisc *sch,
+							  u32 len, int *action)
+{
+	struct reseq_sched *q = qdisc_priv(sch);
+	struct tcf_result result = {};
+	struct reseq_class *cl;
+
+	*action = tcf_classify(skb, NULL, rcu_dereference_bh(q->filter_list), &result, false);
+	switch (*action) {
+	case TC_ACT_UNSPEC:
+		return &q->fallback;
+	case TC_ACT_STOLEN:
+	case TC_ACT_QUEUED:
+	case TC_ACT_TRAP:
+	case TC_ACT_CONSUMED:
+	case TC_ACT_SHOT:
+	case TC_ACT_REDIRECT:
+		return NULL;
+	}
+	cl = reseq_class_find(sch, result.classid);
+	if (!cl)
+		return &q->fallback;
+	reseq_count(cl->tally, skb, len);
+	return cl;
+}
+
+static inline bool reseq_action_drops(int action)
+{
+	return action == TC_ACT_SHOT || action == TC_ACT_REDIRECT;
+}
+
+/* Whether a GSO packet has a number in each segment. Other kinds repeat one header in all. */
+static inline bool reseq_is_udp_batch(const struct sk_buff *skb)
+{
+	return skb_shinfo(skb)->gso_type & SKB_GSO_UDP_L4 && !skb->encapsulation;
+}
+
+/* untag.c */
+int reseq_untag(struct sk_buff *skb, u32 offset);
+
+#endif
