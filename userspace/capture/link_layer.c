@@ -61,6 +61,11 @@ bool link_layer_is_cooked(const struct link_layer *link)
 	return link->layout->kind == LINK_COOKED;
 }
 
+bool link_layer_has_index(const struct link_layer *link)
+{
+	return link->layout->interface;
+}
+
 static void start_ethernet(struct captured *packet, const u8 *data, u32 caplen, u32 len)
 {
 	packet->size = len;
@@ -103,8 +108,9 @@ static bool decode_cooked(struct link_layer *link, struct captured *packet)
 		rebuild_ethernet(link, packet);
 	else
 		start_bare(packet, layout->header_len, read_be16(header + layout->ethertype));
-	return repeat_filter_admits(link->repeats, packet,
-				    layout->interface ? read_be32(header + layout->interface) : 0,
+	if (layout->interface)
+		packet->interface = read_be32(header + layout->interface);
+	return repeat_filter_admits(link->repeats, packet, layout->interface ? packet->interface : 0,
 				    header[layout->direction] == LINUX_SLL_OUTGOING);
 }
 

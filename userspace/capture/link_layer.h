@@ -13,6 +13,7 @@ struct captured {
 	const u8 *data;
 	u32 caplen;
 	u32 len;
+	u32 interface; /* for source_device(); zero if the capture does not tell */
 
 	/* As the qdisc would: its length, and a walk that has passed the VLAN tags */
 	u32 size;
@@ -34,6 +35,9 @@ void link_layer_free(struct link_layer *link);
 
 /* Whether its header is "tcpdump -i any"'s, which lacks the destination MAC. */
 bool link_layer_is_cooked(const struct link_layer *link);
+
+/* Whether it has the interface's index, as the second version of that header does. */
+bool link_layer_has_index(const struct link_layer *link);
 
 /* Sets the size and the frame. Returns false if another interface has shown this packet. */
 bool link_layer_decode(struct link_layer *link, struct captured *packet);

@@ -3,6 +3,7 @@
  * Two signs give a repeat away. The same bytes at another place have merely moved on; at
  * the same place they are a true duplicate. And what goes out of a conversation that
  * comes in is being passed along, however long it was held and whatever was rewritten.
+ * But two interfaces at which the same bytes mostly come in well apart are redundant legs.
  */
 #include "capture/repeat_filter.h"
 
@@ -18,6 +19,9 @@
  * once; on the way out each reads the clock anew.
  */
 #define SAME_MOMENT(outgoing) (((outgoing) ? 50 : 2) * NSEC_PER_USEC)
+/* A packet climbs from a NIC to a device above it sooner than this. */
+#define CLIMB_TIME (100 * NSEC_PER_USEC)
+#define PAIR_BITS  10
 
 struct repeat_filter {
 	struct recent_packet {
@@ -26,6 +30,7 @@ struct repeat_filter {
 		u64 time;
 	} packets[1 << SLOT_BITS];
 	u64 incoming[1 << SLOT_BITS];
+	s64 votes_for_legs[1 << PAIR_BITS]; /* by pair of interfaces */
 };
 
 struct repeat_filter *repeat_filter_new(void)
@@ -71,6 +76,29 @@ static u64 digest_conversation(const struct reseq_frame *start)
 	return digest_bytes(1, (const u8 *)&key, sizeof(key));
 }
 
+static bool are_legs(struct repeat_filter *repeats, const struct recent_packet *before,
+		     const struct recent_packet *now)
+{
+	u64 pair = digest_add(digest_add(1, min(before->place, now->place)),
+			      max(before->place, now->place));
+	s64 *votes = &repeats->votes_for_legs[pair >> (64 - PAIR_BITS)];
+
+	if ((before->place | now->place) & 1)
+		return false;
+	*votes += now->time - before->time > CLIMB_TIME ? 1 : -1;
+	return *votes > 0;
+}
+
+static bool is_repeat(struct repeat_filter *repeats, const struct recent_packet *before,
+		      const struct recent_packet *now, u32 interface, bool outgoing)
+{
+	if (before->digest != now->digest)
+		return false;
+	if (before->place != now->place)
+		return !are_legs(repeats, before, now);
+	return !interface && now->time - before->time <= SAME_MOMENT(outgoing);
+}
+
 bool repeat_filter_admits(struct repeat_filter *repeats, const struct captured *packet,
 			  u32 interface, bool outgoing)
 {
@@ -81,9 +109,7 @@ bool repeat_filter_admits(struct repeat_filter *repeats, const struct captured *
 	u64 conversation = digest_conversation(frame);
 	u64 *incoming = &repeats->incoming[conversation >> (64 - SLOT_BITS)];
 
-	if (before->digest == now.digest &&
-	    (before->place != now.place ||
-	     (!interface && now.time - before->time <= SAME_MOMENT(outgoing))))
+	if (is_repeat(repeats, before, &now, interface, outgoing))
 		return false;
 	if (outgoing && *incoming == conversation)
 		return false;

@@ -63,11 +63,28 @@ int source_next(struct source *source, struct captured *packet, struct error *er
 		packet->time = arrival_time(source, &header->ts);
 		packet->caplen = header->caplen;
 		packet->len = max(header->len, header->caplen);
+		packet->interface = source->is_pcapng ? 1 + pcapng_take_id(&source->interfaces) : 0;
 		if (++source->packets % PROGRESS_PACKETS == 0)
 			source_show_progress(source);
 		if (link_layer_decode(&source->link, packet))
 			return 1;
 	}
+}
+
+struct reseq_path_id source_device(const struct source *source, u32 interface)
+{
+	const struct pcapng_interfaces *listed = &source->interfaces;
+	struct reseq_path_id id = { .number = interface, .type = TCA_RESEQ_PATH_DEV };
+	bool is_index = !source->is_pcapng || link_layer_has_index(&source->link);
+	char *name = (char *)id.bytes;
+
+	if (source->live)
+		if_indextoname(interface, name);
+	else if (!is_index && interface - 1 < listed->name_count)
+		memcpy(name, listed->names[interface - 1], IF_NAMESIZE);
+	if (!*name)
+		snprintf(name, IF_NAMESIZE, "if%u", interface - !is_index);
+	return id;
 }
 
 void source_add_warnings(const struct source *source, struct warnings *warnings)
@@ -96,4 +113,5 @@ void source_close(struct source *source)
 	progress_clear(&source->progress);
 	link_layer_free(&source->link);
 	pcap_close(source->pcap);
+	pcapng_interfaces_free(&source->interfaces);
 }

@@ -7,6 +7,8 @@
 #include <zlib.h>
 
 #include "capture/link_layer.h"
+#include "capture/pcapng_interfaces.h"
+#include "core/path_id.h"
 #include "text/progress.h"
 #include "text/warnings.h"
 
@@ -26,6 +28,8 @@ struct source {
 	u64 file_size; /* zero if unknown */
 	u8 magic[4];
 	bool cut_off;
+	bool is_pcapng;
+	struct pcapng_interfaces interfaces;
 
 	/* Of a device; on the monotonic clock */
 	bool live;
@@ -43,6 +47,9 @@ int source_open_device(struct source *source, const char *device, u64 duration,
 
 /* Returns 1 with a packet, 0 at the end, or -1. */
 int source_next(struct source *source, struct captured *packet, struct error *error);
+
+/* The path that a packet's interface stands for, named as the capture has it, or else "if7". */
+struct reseq_path_id source_device(const struct source *source, u32 interface);
 
 /* After the end: whatever makes the packets less than the whole truth. */
 void source_add_warnings(const struct source *source, struct warnings *warnings);

@@ -19,6 +19,9 @@ static ssize_t read_stream(void *cookie, char *buffer, size_t size)
 
 	if (at_start && got > 0)
 		memcpy(source->magic, buffer, min((size_t)got, sizeof(source->magic)));
+	source->is_pcapng = !memcmp(source->magic, PCAPNG_MAGIC, sizeof(source->magic));
+	if (source->is_pcapng && got > 0)
+		pcapng_watch(&source->interfaces, (const u8 *)buffer, got);
 	return got;
 }
 
@@ -108,6 +111,7 @@ int source_open_file(struct source *source, const char *path, struct error *erro
 	if (!source->pcap) {
 		explain_refusal(source, complaint, error);
 		fclose(stream);
+		pcapng_interfaces_free(&source->interfaces);
 		return -1;
 	}
 	return source_begin(source, error);
