@@ -97,6 +97,26 @@ static void test_rows(void)
 	       "panels fill rows, and a heading begins one");
 }
 
+static void test_labels(int count)
+{
+	struct chart *chart = chart_new(NULL);
+	struct chart_panel *panel = chart_add_panel(chart, NULL, NULL, NULL);
+	struct picture picture;
+	char name[32];
+	int shown = 0;
+
+	for (int i = 0; i < count; i++) {
+		snprintf(name, sizeof(name), "<flow %d>", i);
+		chart_add_category(panel, name);
+	}
+	picture = render(chart);
+	for (int i = 0; i < count; i++) {
+		snprintf(name, sizeof(name), "<flow %d>", i);
+		shown += picture.valid && strstr(picture.text, name);
+	}
+	tap_ok(shown == count, "each of %d categories has its label", count);
+}
+
 int main(void)
 {
 	const double x[] = { 0, 1, 1, NAN }, y[] = { 30, 60, 60, 1 }, far[] = { 1.7e18, 1.7e18 };
@@ -118,5 +138,7 @@ int main(void)
 			       plot(style, 2, far, far).valid,
 		       "style %d copes with no range", style);
 	test_rows();
+	test_labels(30);
+	test_labels(200);
 	return tap_done();
 }

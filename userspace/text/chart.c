@@ -18,6 +18,7 @@
 #define AREA_RIGHT     36
 #define AREA_HEIGHT    230
 #define LETTER_WIDTH   7
+#define LINE_HEIGHT    14
 
 #define TITLE_LETTERS 105
 #define LABEL_LETTERS 36
@@ -238,26 +239,42 @@ static void draw_ticks(const struct view *view, bool vertical)
 	}
 }
 
-/* As many as there is room for. */
-static void draw_categories(const struct view *view, const struct chart_panel *panel)
+/* Names that do not fit side by side stand upright. Returns the height that this adds. */
+static int upright_height(const struct chart_panel *panel, int width)
 {
-	size_t letters = 0, stride;
+	size_t letters = 0;
 
 	for (size_t i = 0; i < panel->category_count; i++)
 		letters = max(letters, strnlen(panel->categories[i], LABEL_LETTERS));
-	stride = ceil((letters + 1) * LETTER_WIDTH * (view->x.high - view->x.low) / view->width);
-	for (size_t i = 0; i < panel->category_count; i += stride)
-		svg_text(view->out, place(view, (struct point){ i, 0 }).x, AREA_HEIGHT + 16,
-			 CENTRED, panel->categories[i], LABEL_LETTERS);
+	if ((letters + 1) * LETTER_WIDTH * panel->category_count <= (size_t)width)
+		return 0;
+	return max(letters, 1) * LETTER_WIDTH;
+}
+
+static void draw_categories(const struct view *view, const struct chart_panel *panel)
+{
+	bool upright = upright_height(panel, view->width);
+
+	for (size_t i = 0; i < panel->category_count; i++) {
+		double x = place(view, (struct point){ i, 0 }).x;
+
+		if (upright)
+			svg_text(view->out, -AREA_HEIGHT - 6, x + 4,
+				 "text-anchor=\"end\" transform=\"rotate(-90)\"",
+				 panel->categories[i], LABEL_LETTERS);
+		else
+			svg_text(view->out, x, AREA_HEIGHT + 16, CENTRED, panel->categories[i],
+				 LABEL_LETTERS);
+	}
 }
 
 static void draw_scatter(const struct view *view, const struct chart_series *series)
 {
-	bool(*drawn)[WIDTH] = xcalloc(AREA_HEIGHT + 1, sizeof(*drawn));
+	bool(*drawn)[AREA_HEIGHT + 1] = xcalloc(view->width + 1, sizeof(*drawn));
 
 	for (size_t i = 0; i < series->count; i++) {
 		struct point at = place(view, series->points[i]);
-		bool *pixel = &drawn[lround(at.y)][lround(at.x)];
+		bool *pixel = &drawn[lround(at.x)][lround(at.y)];
 
 		if (!*pixel)
 			fprintf(view->out, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"2\"/>\n", at.x,
@@ -334,7 +351,8 @@ static void draw_panel(FILE *out, const struct chart_panel *panel, int width)
 	size_t bars = 0;
 
 	svg_text(out, 0, -30, "font-size=\"13\" font-weight=\"bold\"", panel->title, TITLE_LETTERS);
-	svg_text(out, width / 2.0, AREA_HEIGHT + 36, CENTRED, panel->x_label, TITLE_LETTERS);
+	svg_text(out, width / 2.0, AREA_HEIGHT + 36 + upright_height(panel, width), CENTRED,
+		 panel->x_label, TITLE_LETTERS);
 	svg_text(out, -AREA_HEIGHT / 2.0, 18 - AREA_LEFT, CENTRED " transform=\"rotate(-90)\"",
 		 panel->y_label, LABEL_LETTERS);
 	draw_legend(out, panel, width);
@@ -360,10 +378,21 @@ static void draw_panel(FILE *out, const struct chart_panel *panel, int width)
 	}
 }
 
+/* It grows where even upright names would not fit. */
+static int chart_width(const struct chart *chart)
+{
+	size_t most = 0;
+
+	for (size_t i = 0; i < chart->count; i++)
+		most = max(most, chart->panels[i]->category_count);
+	return max(WIDTH, chart->columns * (AREA_LEFT + most * LINE_HEIGHT + AREA_RIGHT));
+}
+
 /* Draws the panels, unless @out is NULL, and returns the height of the chart. */
 static int lay_out(const struct chart *chart, FILE *out)
 {
-	int pitch = WIDTH / chart->columns, bottom = HEADING_HEIGHT;
+	int width = chart_width(chart), pitch = width / chart->columns;
+	int area = pitch - AREA_LEFT - AREA_RIGHT, top = 0, bottom = HEADING_HEIGHT;
 	size_t column = 0;
 
 	for (size_t i = 0; i < chart->count; i++, column = (column + 1) % chart->columns) {
@@ -374,14 +403,15 @@ static int lay_out(const struct chart *chart, FILE *out)
 			bottom += HEADING_HEIGHT;
 		}
 		if (panel->heading && out)
-			svg_text(out, WIDTH / 2.0, bottom - 10, CENTRED " font-size=\"14\"",
+			svg_text(out, width / 2.0, bottom - 10, CENTRED " font-size=\"14\"",
 				 panel->heading, TITLE_LETTERS);
-		bottom += column ? 0 : PANEL_HEIGHT;
+		top = column ? top : bottom;
+		bottom = max(bottom, top + PANEL_HEIGHT + upright_height(panel, area));
 		if (!out)
 			continue;
 		fprintf(out, "<g transform=\"translate(%zu %d)\">\n", AREA_LEFT + column * pitch,
-			bottom - PANEL_HEIGHT + AREA_TOP);
-		draw_panel(out, panel, pitch - AREA_LEFT - AREA_RIGHT);
+			top + AREA_TOP);
+		draw_panel(out, panel, area);
 		fputs("</g>\n", out);
 	}
 	return bottom;
@@ -389,15 +419,15 @@ static int lay_out(const struct chart *chart, FILE *out)
 
 void chart_write(const struct chart *chart, FILE *out)
 {
-	int height = lay_out(chart, NULL);
+	int width = chart_width(chart), height = lay_out(chart, NULL);
 
 	fprintf(out,
 		"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
 		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
 		"viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"12\">\n"
 		"<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
-		WIDTH, height, WIDTH, height);
-	svg_text(out, WIDTH / 2.0, 26, CENTRED " font-size=\"16\"", chart->title, TITLE_LETTERS);
+		width, height, width, height);
+	svg_text(out, width / 2.0, 26, CENTRED " font-size=\"16\"", chart->title, TITLE_LETTERS);
 	lay_out(chart, out);
 	fputs("</svg>\n", out);
 }
