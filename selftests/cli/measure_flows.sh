@@ -8,7 +8,7 @@ source "$(dirname "$(realpath "$0")")/../lib/captures.sh"
 # 2 comes 4 ms after 3 and 4, which have 100 bytes each. 5 is lost, and 6 comes twice.
 trace=(0:1 1:3 2:4 5:2 6:6 7:6 8:7)
 
-for carrier in rtp iperf3 icmp rtag hsr prp avtp pw gre esp wireguard gtpu; do
+for carrier in rtp iperf3 icmp rtag hsr prp avtp pw gre esp wireguard gtpu srt openvpn macsec; do
 	make_capture "seq=$carrier" "${trace[@]}" >in
 	equal "$carrier is found" "$(measured .flows[].seq in) $(figures in)" \
 		"$carrier 7/1/1/1/4000000/200"
@@ -64,6 +64,28 @@ equal "more flows than the qdisc's default table" \
 make_capture seq=tcp 0:0 1:0 seq=udp port=53 2:0 >in
 matches "a capture with no flow says what it holds" "$(reseq measure in)" \
 	"no numbered flow.*3 packets: 2 TCP, 1 UDP port 53"
+while read -r wrapper said; do
+	arrivals 20 i i | in_time seq="$wrapper" >in
+	matches "$wrapper is named, with what to do" "$(reseq measure in)" "no numbered flow.*$said"
+done <<-EOF
+	vxlan 20 VXLAN.*capture.*on the vxlan device
+	geneve 20 Geneve.*capture.*on the geneve device
+	pppoe 20 PPPoE.*capture.*ppp0
+	gre-plain 20 GRE without sequence numbers.*oseq
+	openvpn-cbc 20 OpenVPN.*AEAD
+EOF
+for packets in 2 4; do
+	arrivals $((66000 * packets)) 'i / 1000' 'int(i / 66000)' '"flow=" i % 66000' |
+		make_capture snap=54 - >in
+	matches "66,000 flows of $packets packets: the limit is named" \
+		"$(reseq measure in 2>&1 | tail -n 3)" "(first|at most) 32768 .*--port"
+done
+
+make_capture seq=srt-handshake 0:5 seq=srt-control 1:1 seq=srt 2:5 3:7 4:6 5:1,seq=srt-control >in
+equal "SRT's control packets are in no flow" "$(figures in)" 3/0/0/1/1000000/100
+make_capture seq=openvpn-control port=4444 0:0 seq=openvpn-v1 2:5 3:7 4:6 5:1,seq=openvpn-control >in
+equal "nor OpenVPN's, on any port" "$(figures in) $(measured .rules[].rule in)" \
+	"3/0/0/1/1000000/100 seq openvpn timeout 1ms buffer 200 port 4444"
 
 restarts() {
 	make_capture seq=esp "${@:3}" >in
@@ -111,6 +133,6 @@ refuses "two inputs" 2 "FILE or --dev" reseq measure in --dev lo
 refuses "--for on a file" 2 "goes with --dev" reseq measure in --for 1s
 refuses "--for with no unit" 2 "--for.*unit" reseq measure --dev lo --for 5
 refuses "a timeout" 2 "reseq replay" reseq measure in --timeout 1ms
-refuses "an unknown carrier" 2 "choose from.*rtp" reseq measure in --seq tcp
+refuses "an unknown carrier" 2 "choose from.*rtp" reseq measure in --seq quic
 refuses "a modulus with no carrier" 2 "needs seq" reseq measure in --modulus 100
 tap_done

@@ -11,6 +11,10 @@ source "$TOP/selftests/lib/release.sh"
 has_release || skip_all "$NO_RELEASE"
 
 # The results that have been corrected since.
+may_differ '^measure legs.pcap --key id' '(flows|rules).0.(timeout_ns|buffer_bytes|rule)' \
+	"T was too short for the slower leg ever to fill a gap"
+may_differ '^measure two-paths.pcap' 'rules.0.rule' \
+	"without 'paths 2', each loss cost all of T"
 
 # The comparison itself must notice.
 echo '{"a": [{"b": 1, "c": null, "d": 2}], "warnings": ["w"]}' >old
@@ -43,6 +47,8 @@ done
 make_capture ipv6 link=sll2 pcapng 0:65534 1:0 2:65535 2.5:0 3:2 9:1 10:30000 11:30001 12:30002 \
 	>odd.pcapng
 make_capture 0:1 0.1:1,leg=1 1:3 1.1:2,leg=1 2.1:3,leg=1 >legs.pcap
+make_capture skew=12 slow=250 loss=3 paths=1780 >two-paths.pcap
+as_released measure two-paths.pcap
 as_released measure odd.pcapng
 as_released measure legs.pcap --key id
 as_released measure rtp.pcap --seq 'raw base udp offset 2 bits 16' --port 5004

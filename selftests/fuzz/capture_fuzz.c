@@ -13,6 +13,8 @@ static const char *const given_words[] = {
 	"key none",
 	"seq rtp window 20 idle 5ms",
 	"seq rtag untag",
+	"seq rtp key id",
+	"seq tcp",
 	"seq raw base eth offset 28 bits 64 key none",
 	"seq raw base eth offset 30 bits 16 modulus 12 key none",
 	"seq raw base eth offset 31 bits 2",
@@ -40,7 +42,7 @@ static void check_flow(const struct flow *flow)
 	assert(order->duplicates + order->reordered + order->restarts < order->packets);
 	assert(order->rto <= flow->last_time - flow->first_time && order->rbo <= flow->bytes);
 	assert(flow->burst >= flow->max_size && flow->burst <= flow->bytes);
-	assert(flow->alone.delivered + flow->alone.discarded <= order->packets);
+	assert(flow->paths.count && flow->paths.count <= TC_RESEQ_MAX_PATHS);
 }
 
 static void check_replay(const struct rule_advice *advice, bool sole_rule)
@@ -52,12 +54,12 @@ static void check_replay(const struct rule_advice *advice, bool sole_rule)
 	const struct reseq_totals *totals = &replay.engine.totals;
 	const struct reseq_counters *counters = &totals->counters;
 
-	assert(!replay_init(&replay, &advice->options, &error));
+	assert(!replay_init(&replay, &advice->options, &advice->selector, &error));
 	assert(!source_open_file(&source, path, &error));
 	assert(!replay_run(&replay, &source, sink, &error));
-	assert(replay.written == counters->delivered + totals->passed);
+	assert(replay.written == counters->delivered + totals->passed + totals->late_passed);
 	assert(source.packets - source.repeats - replay.written ==
-	       counters->late + counters->duplicates + counters->overflows);
+	       counters->late - totals->late_passed + counters->duplicates + counters->overflows);
 	assert(!sole_rule || advice->discarded || !counters->overflows);
 	replay_print(sink, &replay, &source);
 	json_decref(replay_json(&replay, &source, &warnings));
@@ -65,40 +67,42 @@ static void check_replay(const struct rule_advice *advice, bool sole_rule)
 	replay_free(&replay);
 }
 
-static void analyse(struct measurement *measurement, struct source *source, bool draw)
+static void check_report(const struct report *report, bool draw)
 {
-	struct error error = {};
+	const struct measurement *measurement = &report->given.measurement;
+	struct error error;
 
-	if (measurement_read(measurement, source, &error)) {
-		assert(*error.text);
-		return;
-	}
-	assert(!measurement_size(measurement, &error) && !measurement->budget.runs);
-	measurement_print(sink, measurement, source);
-	json_decref(measurement_json(measurement, source));
+	assert(!measurement->memory.ranges);
+	report_print(sink, report);
+	json_decref(report_json(report));
 	if (!measurement->flow_count)
 		return;
 	for (size_t i = 0; i < measurement->flow_count; i++)
 		check_flow(measurement->flows[i]);
-	assert(!draw || !measurement_plot(sink, measurement, source, &error));
+	assert(!draw || !report_plot(sink, report, &error));
 	/* A rule that was guessed may match more than the flows that it was guessed from. */
-	check_replay(&measurement->groups[0]->advice, !measurement->groups[0]->probe->guess);
+	check_replay(report->given.advice.rules, !measurement->flows[0]->name.probe->guess);
 }
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	struct reseq_options given = {};
-	struct measurement measurement;
+	struct error error = {};
+	struct traffic traffic;
+	struct report report;
 	struct source source;
-	struct error error;
 
 	store(data, size);
 	assert(!options_parse_text(&given, given_words[size % ARRAY_SIZE(given_words)], &error));
-	assert(!measurement_init(&measurement, &given, &error));
+	assert(!traffic_init(&traffic, &given, &(struct selector){}, &error));
 	if (!source_open_file(&source, path, &error)) {
-		analyse(&measurement, &source, size % 8 == 0);
+		if (report_make(&report, &traffic, &source, &error))
+			assert(*error.text);
+		else
+			check_report(&report, size % 8 == 0);
+		report_free(&report);
 		source_close(&source);
 	}
-	measurement_free(&measurement);
+	traffic_free(&traffic);
 	return 0;
 }

@@ -4,6 +4,8 @@
 # For the tests of "reseq measure" and "reseq replay", which run in their scratch directory.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "${BASH_SOURCE[0]}")/tap.sh"
+# shellcheck source=selftests/lib/arrivals.sh
+. "$TOP/selftests/lib/arrivals.sh"
 need jq make_capture
 cd "$TMP" || exit
 

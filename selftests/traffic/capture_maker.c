@@ -128,7 +128,7 @@ void capture_add(const struct capture_maker *maker, const struct made_packet *pa
 	struct frame_spec spec = packet->frame;
 	struct frame_ends ends = {
 		.macs = { 0x020000000001 + packet->flow + (spec.leg << 16),
-			  0x020000ff0001 + packet->flow },
+			  0x020000ff0001 + packet->flow + ((u64)packet->to << 24) },
 		.ipv4 = { 0xc0000201 + spec.leg, 0xc6336401 + packet->to },
 		.ipv6_prefixes = { 0x20010db8, 0x3fff0000 },
 		.source_port = 40000 + packet->flow % 20000,

@@ -27,7 +27,7 @@ struct made_packet {
 	struct frame_spec frame;
 	u32 flow; /* is added to the MACs and the source port, and to MADE_FIRST_ID for the id */
 	bool keep_id; /* the id is the frame's stream */
-	u8 to;	      /* is added to the destination address */
+	u8 to;	      /* is added to the destination addresses */
 	u8 interface; /* from 0; in Linux's cooked header, 2 more */
 	bool outgoing;
 };

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "common/memory.h"
-#include "analysis/measurement.h"
+#include "measure/report.h"
 #include "options/words.h"
 #include "replay/replay.h"
 #include "traffic/capture_maker.h"
@@ -223,7 +223,7 @@ static struct reseq_counters replay_to(FILE *out, const struct trace *trace,
 	struct source source;
 	struct error error;
 
-	must(replay_init(&replay, options, &error), &error);
+	must(replay_init(&replay, options, &(struct selector){}, &error), &error);
 	must(source_open_file(&source, trace->path, &error), &error);
 	must(replay_run(&replay, &source, out, &error), &error);
 	source_close(&source);
@@ -314,31 +314,32 @@ static void check_advice(struct tally *tally, const struct trace *trace,
 static void check_trace(struct tally *tally, const struct trace *trace)
 {
 	struct reseq_options given = {};
-	struct measurement measurement;
+	struct report report;
+	const struct measurement *measurement = &report.given.measurement;
+	const struct advice *advice = &report.given.advice;
+	struct traffic traffic;
 	struct source source;
 	struct error error;
 
 	must(options_parse_text(&given, trace->kind->words, &error), &error);
-	must(measurement_init(&measurement, &given, &error), &error);
+	must(traffic_init(&traffic, &given, &(struct selector){}, &error), &error);
 	must(source_open_file(&source, trace->path, &error), &error);
-	must(measurement_read(&measurement, &source, &error) ||
-		     measurement_size(&measurement, &error),
-	     &error);
+	must(report_make(&report, &traffic, &source, &error), &error);
 	source_close(&source);
 
-	expect(tally, FIGURES,
-	       measurement.flow_count == trace->flows && measurement.group_count == 1);
-	for (size_t i = 0; i < measurement.flow_count; i++) {
-		const struct flow *flow = measurement.flows[i];
+	expect(tally, FIGURES, measurement->flow_count == trace->flows && advice->count == 1);
+	for (size_t i = 0; i < measurement->flow_count; i++) {
+		const struct flow *flow = measurement->flows[i];
 		u32 sent = (u32)flow->name.key.id - MADE_FIRST_ID;
 
 		expect(tally, FIGURES,
 		       sent < MAX_FLOWS && figures_agree(trace, sent, &flow->order));
 		expect(tally, CURVE, flow->burst == least_burst(trace, sent, flow->rate));
 	}
-	if (measurement.group_count)
-		check_advice(tally, trace, &measurement.groups[0]->advice);
-	measurement_free(&measurement);
+	if (advice->count)
+		check_advice(tally, trace, advice->rules);
+	report_free(&report);
+	traffic_free(&traffic);
 }
 
 int main(void)

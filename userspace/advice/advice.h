@@ -1,18 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The rules that a capture calls for, for "reseq apply --capture". */
+/* The rules that a capture calls for. */
 #ifndef RESEQ_ADVICE_ADVICE_H
 #define RESEQ_ADVICE_ADVICE_H
 
-#include "common/error.h"
-#include "core/options.h"
+#include "netlink/selector.h"
+#include "text/warnings.h"
+
+struct measurement;
 
 /* For the flows that one rule would match: those of one carrier, and port if it has one. */
 struct rule_advice {
 	/* The given options and what was found, with the measured timeout and buffer. */
 	struct reseq_options options;
-	u64 timeout_ns;	  /* T: the largest RTO among the flows */
-	u64 buffer_bytes; /* B: the most that any of them holds under that T */
-	u64 discarded;	  /* packets, copies aside, that even these would lose; almost always 0 */
+	struct selector selector; /* the given one, or less if two streams share an id */
+	u64 timeout_ns;		  /* T: the longest that any of the flows needs */
+	u64 buffer_bytes;	  /* B: the most that any of them holds under that T */
+	u64 discarded;		  /* true copies aside; zero unless the given options insist */
 
 	/* A longer T holds more, and not in proportion: this is B again, for the raised T. */
 	u64 raised_timeout_ns;
@@ -23,22 +26,39 @@ struct rule_advice {
 	u32 flows;
 	u32 min_size;
 	u32 max_size;
+	bool gives_timeout; /* something was reordered, or came by a second leg */
+	bool joins_legs;    /* that the given key keeps apart */
+	bool restarted;
+};
+
+/* What a flow would need if it had a rule to itself. */
+struct flow_needs {
+	u64 timeout_ns, buffer_bytes;
+	u64 discarded;
 };
 
 struct advice {
-	struct rule_advice *rules; /* at least one; the one with the most packets first */
+	struct rule_advice *rules; /* the one with the most packets first */
 	size_t count;
-	struct error *warnings; /* for cli_warn() */
-	size_t warning_count;
+	struct flow_needs *needs; /* by the flow's index */
+	struct warnings warnings;
 };
 
+/* Adds the caller's headroom to a measured T. */
+typedef u64 raise_timeout_t(u64 measured_ns);
+
+/* A rule for each flow. @raise may be NULL. Even a failure leaves something to free. */
+int advice_make(struct advice *advice, struct measurement *measurement, raise_timeout_t *raise,
+		struct error *error);
+
 /*
- * @path may be "-". @given may name no carrier; its timeout and buffer are ignored.
- * @raise_timeout adds the caller's headroom to a measured T, and may be NULL.
- * A capture with no numbered flow is a failure, which says what it did hold.
+ * The rules to install, of which there is at least one: none for what is beside the point, and
+ * "drop never" where the capture gives no T. @path may be "-". @given may name no carrier; its
+ * timeout and buffer are ignored. A failure says what the capture did hold, and leaves nothing
+ * to free.
  */
 int advice_from_capture(struct advice *advice, const char *path, const struct reseq_options *given,
-			u64 (*raise_timeout)(u64 measured_ns), struct error *error);
+			const struct selector *within, raise_timeout_t *raise, struct error *error);
 void advice_free(struct advice *advice);
 
 #endif

@@ -1,214 +1,311 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * From measured flows to rules. T is the RTO (Theorem 2). B is more than the RBO, as the
- * buffer also fills behind a loss and at the start, so the engine itself is asked.
+ * From groups of flows to rules. T is the RTO (Theorem 2), or what a redundant leg needs. B is
+ * more than the RBO, as the buffer also fills behind a loss and at the start, so the engine
+ * itself is asked. It is also asked what the rule would discard, and the rule gives way until
+ * that is only true copies.
  */
-#include <math.h>
 #include <stdlib.h>
 
-#include "common/memory.h"
-#include "analysis/measurement.h"
+#include "advice/grouping.h"
+#include "advice/trial.h"
 #include "options/words.h"
 
-/* A flow's part in one pass over the log of arrivals. */
-struct lane {
-	u64 timeout;
-	struct simulated_buffer *buffer;
-	u64 packets_left; /* zero if it takes no part */
-	struct simulated_result result;
+#define DISCARD_OPTIONS (RESEQ_OPTION(DROP) | RESEQ_OPTION(LATE))
+/* Fewer packets on a path are no ground for saying that it keeps order. */
+#define LEAST_ON_PATH 8
 
-	/* The token bucket's level, in bytes and billionths of one, and when it was so */
-	u64 level, level_fraction, level_time;
-};
-
-struct pass {
+struct sizing {
 	struct measurement *measurement;
+	struct advice *advice;
+	raise_timeout_t *raise;
+	struct groups groups;
 	struct lane *lanes;
-	struct simulated_pool pool;
-	bool fit_buckets;
 };
 
-/* The mean rate. It leaves out one packet, since n packets span n - 1 intervals. */
-static u64 mean_rate(const struct flow *flow)
-{
-	u64 duration = flow->last_time - flow->first_time;
-	double bytes = flow->bytes - flow->first_size;
+/* One pass. Each group that wants to tries some options, and is given what its flows made. */
+struct step {
+	bool (*propose)(const struct sizing *sizing, const struct group *group,
+			struct reseq_options *options);
+	void (*take)(struct sizing *sizing, struct group *group,
+		     const struct reseq_options *options, const struct simulated_result *result);
+	bool varies_only_timeout; /* so a flow that has just tried this one need not again */
+};
 
-	return duration ? fmin(ceil(bytes * NSEC_PER_SEC / duration), BIT_ULL(62)) : 0;
+static u64 buffer_for(const struct flow *flow, const struct simulated_result *result)
+{
+	return max(result->peak_bytes, flow->redundant.bytes);
 }
 
-/* The burst is the highest that a bucket gets which leaks at the flow's rate. */
-static void fill_bucket(struct flow *flow, struct lane *lane, const struct arrival *arrival)
+static int try_flows_alone(struct sizing *sizing, struct error *error)
 {
-	u64 elapsed = arrival->time - lane->level_time, ns = elapsed % NSEC_PER_SEC;
-	u64 billionths = flow->rate % NSEC_PER_SEC * ns + lane->level_fraction;
-	u64 leaked = flow->rate * (elapsed / NSEC_PER_SEC) + flow->rate / NSEC_PER_SEC * ns +
-		     billionths / NSEC_PER_SEC;
+	struct measurement *measurement = sizing->measurement;
 
-	/* The level is rounded up, and the fraction is what has leaked of its last byte. */
-	lane->level_fraction = leaked < lane->level ? billionths % NSEC_PER_SEC : 0;
-	lane->level = (leaked < lane->level ? lane->level - leaked : 0) + arrival->size;
-	lane->level_time = arrival->time;
-	flow->burst = max(flow->burst, lane->level);
-}
+	for (size_t i = 0; i < measurement->flow_count; i++)
+		sizing->lanes[i] = (struct lane){ .rule = measurement->flows[i]->order.rule,
+						  .timeout = flow_timeout(measurement->flows[i]) };
+	if (trial_run(measurement, sizing->lanes, error))
+		return -1;
+	for (size_t i = 0; i < measurement->flow_count; i++) {
+		const struct lane *lane = &sizing->lanes[i];
 
-static void visit(void *context, u32 index, const struct arrival *arrival)
-{
-	struct pass *pass = context;
-	struct flow *flow = pass->measurement->flows[index];
-	struct lane *lane = &pass->lanes[index];
-
-	if (!lane->packets_left)
-		return;
-	if (pass->fit_buckets)
-		fill_bucket(flow, lane, arrival);
-	if (!lane->buffer)
-		lane->buffer = simulated_buffer_new(&pass->pool, flow->order.rule, lane->timeout);
-	simulated_buffer_add(lane->buffer, arrival);
-	if (!--lane->packets_left) {
-		lane->result = simulated_buffer_finish(lane->buffer);
-		lane->buffer = NULL;
+		sizing->advice->needs[i] =
+			(struct flow_needs){ lane->timeout,
+					     buffer_for(measurement->flows[i], &lane->result),
+					     lane->result.discarded };
 	}
+	return 0;
 }
 
-/*
- * Tries each flow under the T that @choose gives it, and hands the outcome to @take.
- * The first pass is under the flows' own T, and the others reuse it where they can.
- */
-static int run_pass(struct measurement *measurement, bool first,
-		    u64 (*choose)(const struct flow *flow),
-		    void (*take)(struct flow *flow, const struct simulated_result *result),
-		    struct error *error)
+static void add_up(struct group *group)
 {
-	struct pass pass = { .measurement = measurement, .fit_buckets = first };
-	bool needed = false;
+	struct rule_advice *advice = &group->advice;
+
+	advice->flows = group->count;
+	advice->min_size = U32_MAX;
+	for (u32 i = 0; i < group->count; i++) {
+		const struct flow *flow = group->flows[i];
+
+		advice->packets += flow->order.packets;
+		advice->reordered += flow->order.reordered;
+		advice->timeout_ns = max(advice->timeout_ns, flow_timeout(flow));
+		advice->min_size = min(advice->min_size, flow->min_size);
+		advice->max_size = max(advice->max_size, flow->max_size);
+		advice->gives_timeout |= flow->order.reordered || flow->redundant.count;
+		advice->joins_legs |= flow->joins_legs;
+	}
+	reseq_option_set(&advice->options, TCA_RESEQ_TIMEOUT, advice->timeout_ns);
+	reseq_option_set(&advice->options, TCA_RESEQ_BUFFER, 0);
+	if (advice->flows > RESEQ_DEFAULT_FLOWS)
+		reseq_option_default(&advice->options, TCA_RESEQ_FLOWS, advice->flows);
+}
+
+/* The rule that the flows were measured by, with the options that the steps vary. */
+static struct reseq_rule rule_to_try(const struct group *group, const struct reseq_options *options)
+{
+	struct reseq_rule rule = group->probe->rule;
+
+	rule.timeout = options->value[TCA_RESEQ_TIMEOUT];
+	rule.never_drop |= reseq_option(options, TCA_RESEQ_DROP, 0) == TC_RESEQ_DROP_NEVER;
+	rule.late_pass |= rule.never_drop || reseq_option(options, TCA_RESEQ_LATE, 0);
+	rule.overflow_flush |= rule.never_drop;
+	if (!(group->probe->options.given & PROBE_PATH_OPTIONS)) {
+		rule.paths = reseq_option(options, TCA_RESEQ_PATHS, 0);
+		rule.path_by = reseq_option(options, TCA_RESEQ_PATH_BY, 0);
+	}
+	return rule;
+}
+
+static struct simulated_result result_of(const struct sizing *sizing, const struct group *group)
+{
+	struct simulated_result sum = {};
+
+	for (u32 i = 0; i < group->count; i++) {
+		const struct flow *flow = group->flows[i];
+		const struct simulated_result *result = &sizing->lanes[flow->index].result;
+
+		sum.peak_bytes = max(sum.peak_bytes, buffer_for(flow, result));
+		sum.discarded += result->discarded;
+		sum.late += result->late;
+		sum.restarts += result->restarts;
+	}
+	return sum;
+}
+
+static int run_step(struct sizing *sizing, const struct step *step, struct error *error)
+{
+	const struct groups *groups = &sizing->groups;
+	struct reseq_rule *rules = xcalloc(groups->count + 1, sizeof(*rules));
+	struct reseq_options options;
 	int result;
 
-	pass.lanes = xcalloc(measurement->flow_count, sizeof(*pass.lanes));
-	for (size_t i = 0; i < measurement->flow_count; i++) {
-		const struct flow *flow = measurement->flows[i];
-		struct lane *lane = &pass.lanes[i];
+	for (size_t i = 0; i < groups->count; i++) {
+		const struct group *group = &groups->list[i];
 
-		*lane = (struct lane){ .timeout = choose(flow), .result = flow->alone };
-		if (first || lane->timeout != flow->timeout) {
-			lane->packets_left = flow->order.packets;
-			needed = true;
+		options = group->advice.options;
+		if (!step->propose(sizing, group, &options))
+			continue;
+		rules[i] = rule_to_try(group, &options);
+		for (u32 j = 0; j < group->count; j++) {
+			struct lane *lane = &sizing->lanes[group->flows[j]->index];
+
+			if (!step->varies_only_timeout || lane->timeout != rules[i].timeout)
+				lane->rule = &rules[i];
+			lane->timeout = rules[i].timeout;
 		}
 	}
-	result = needed ? arrival_log_play(&measurement->log, visit, &pass, error) : 0;
-	for (size_t i = 0; i < measurement->flow_count; i++) {
-		if (pass.lanes[i].buffer)
-			simulated_buffer_finish(pass.lanes[i].buffer);
-		take(measurement->flows[i], &pass.lanes[i].result);
+	result = trial_run(sizing->measurement, sizing->lanes, error);
+	for (size_t i = 0; i < groups->count && !result; i++) {
+		struct group *group = &groups->list[i];
+		struct simulated_result sum = result_of(sizing, group);
+
+		options = group->advice.options;
+		if (step->propose(sizing, group, &options))
+			step->take(sizing, group, &options, &sum);
 	}
-	simulated_pool_free(&pass.pool);
-	free(pass.lanes);
+	free(rules);
 	return result;
 }
 
-static u64 own_timeout(const struct flow *flow)
+static bool propose_as_it_is(const struct sizing *sizing, const struct group *group,
+			     struct reseq_options *options)
 {
-	return flow->timeout;
+	return true;
 }
 
-static void take_own(struct flow *flow, const struct simulated_result *result)
+static void adopt(struct sizing *sizing, struct group *group, const struct reseq_options *options,
+		  const struct simulated_result *result)
 {
-	flow->alone = *result;
-}
+	struct rule_advice *advice = &group->advice;
 
-static u64 group_timeout(const struct flow *flow)
-{
-	return flow->group->advice.timeout_ns;
-}
-
-static void take_for_group(struct flow *flow, const struct simulated_result *result)
-{
-	struct rule_advice *advice = &flow->group->advice;
-
+	advice->options = *options;
 	advice->buffer_bytes = max(advice->buffer_bytes, result->peak_bytes);
-	advice->discarded += result->discarded;
-	flow->group->restarted |= result->restarts > 0;
+	advice->discarded = result->discarded;
+	advice->restarted = result->restarts;
+	group->late = result->late;
 }
 
-static u64 raised_timeout(const struct flow *flow)
+static bool may_give_way(const struct group *group)
 {
-	return flow->group->advice.raised_timeout_ns;
+	return !(group->probe->options.given & DISCARD_OPTIONS) && !group->probe->rule.never_drop;
 }
 
-static void take_raised(struct flow *flow, const struct simulated_result *result)
+/* Retransmissions come after any T that suits the reordering. This still removes copies. */
+static bool propose_late_pass(const struct sizing *sizing, const struct group *group,
+			      struct reseq_options *options)
 {
-	struct rule_advice *advice = &flow->group->advice;
-
-	advice->raised_buffer_bytes = max(advice->raised_buffer_bytes, result->peak_bytes);
+	reseq_option_set(options, TCA_RESEQ_LATE, TC_RESEQ_LATE_PASS);
+	return group->advice.discarded && group->late && may_give_way(group);
 }
 
-static bool has_port(const struct group *group, u16 port)
+static void adopt_if_harmless(struct sizing *sizing, struct group *group,
+			      const struct reseq_options *options,
+			      const struct simulated_result *result)
 {
-	return port >= group->port_min && port <= group->port_max;
+	if (!result->discarded && result->late <= group->late)
+		adopt(sizing, group, options, result);
 }
 
-/* A rule's port matches either end, so the two directions of a call share one. */
-static bool belongs_to(const struct flow *flow, const struct group *group)
+static bool propose_drop_never(const struct sizing *sizing, const struct group *group,
+			       struct reseq_options *options)
 {
-	if (flow->name.probe != group->probe)
-		return false;
-	if (flow->port_min != flow->port_max)
-		return has_port(group, flow->port_min) && has_port(group, flow->port_max);
-	return has_port(group, flow->ports >> 16) || has_port(group, flow->ports);
+	options->given &= ~RESEQ_OPTION(LATE);
+	reseq_option_set(options, TCA_RESEQ_DROP, TC_RESEQ_DROP_NEVER);
+	return (group->advice.discarded || group->mixes_streams || group->meets_strangers) &&
+	       may_give_way(group);
 }
 
-static struct group *group_for(struct measurement *measurement, const struct flow *flow)
+static void adopt_and_explain(struct sizing *sizing, struct group *group,
+			      const struct reseq_options *options,
+			      const struct simulated_result *result)
 {
-	struct group *group;
+	struct warnings *warnings = &sizing->advice->warnings;
+	const char *carrier = group->probe->rule.carrier->name;
+	u64 discarded = group->advice.discarded;
 
-	for (size_t i = 0; i < measurement->group_count; i++)
-		if (belongs_to(flow, measurement->groups[i]))
-			return measurement->groups[i];
-	group = xcalloc(1, sizeof(*group));
-	group->probe = flow->name.probe;
-	group->port_min = flow->port_min;
-	group->port_max = flow->port_max;
-	group->index = measurement->group_count;
-	group->advice.min_size = flow->min_size;
-	measurement->groups = array_grow(measurement->groups, measurement->group_count,
-					 &measurement->group_capacity, sizeof(group));
-	measurement->groups[measurement->group_count++] = group;
-	return group;
+	if (group->mixes_streams)
+		warnings_add(
+			warnings,
+			"two %s streams have one key, and no port, address or VLAN parts them, "
+			"so their rule has 'drop never'; another --key may tell them apart",
+			carrier);
+	else if (discarded)
+		warnings_add(
+			warnings,
+			"a rule for %s has 'drop never', or it would discard %llu packet%s that "
+			"no other is a copy of; if the sender restarted, try a smaller --window "
+			"or --idle",
+			carrier, discarded, plural(discarded));
+	else
+		warnings_add(
+			warnings,
+			"a rule for %s has 'drop never', as it would also read packets that are "
+			"in none of its flows; --src, --dst or --vlan may keep them out",
+			carrier);
+	adopt(sizing, group, options, result);
 }
 
-static void join_group(struct measurement *measurement, struct flow *flow)
+/* Returns zero unless every flow's paths keep order. */
+static u32 ordered_paths(const struct group *group, u8 *by)
 {
-	struct rule_advice *advice;
+	u32 most = 0;
 
-	flow->group = group_for(measurement, flow);
-	advice = &flow->group->advice;
-	advice->flows++;
-	advice->packets += flow->order.packets;
-	advice->reordered += flow->order.reordered;
-	advice->timeout_ns = max(advice->timeout_ns, flow->timeout);
-	advice->min_size = min(advice->min_size, flow->min_size);
-	advice->max_size = max(advice->max_size, flow->max_size);
+	for (u32 i = 0; i < group->count; i++) {
+		const struct paths *paths = &group->flows[i]->paths;
+		u64 least = U64_MAX;
+
+		if (!paths->keep_order)
+			return 0;
+		for (u32 j = 0; j < paths->count; j++)
+			least = min(least, paths->list[j].packets);
+		if (paths->count == 1 || least < LEAST_ON_PATH)
+			continue;
+		*by = !most || *by == paths->by ? paths->by : TC_RESEQ_PATH_BY_ORDER;
+		most = max(most, paths->count);
+	}
+	return most;
 }
 
-static void write_options(struct group *group)
+/* B stays as it is, for the day on which a path is silent. */
+static bool propose_paths(const struct sizing *sizing, const struct group *group,
+			  struct reseq_options *options)
+{
+	u8 by = TC_RESEQ_PATH_BY_ORDER;
+	u32 paths = ordered_paths(group, &by);
+
+	reseq_option_set(options, TCA_RESEQ_PATHS, paths);
+	/* The qdisc may sit on a bond above the devices that were captured. */
+	if (by != TC_RESEQ_PATH_BY_ORDER && by != TC_RESEQ_PATH_BY_DEV && by != PATH_BY_ROUTE)
+		reseq_option_set(options, TCA_RESEQ_PATH_BY, by);
+	return paths && !group->mixes_streams &&
+	       !(group->probe->options.given & PROBE_PATH_OPTIONS);
+}
+
+static bool propose_raised(const struct sizing *sizing, const struct group *group,
+			   struct reseq_options *options)
+{
+	u64 timeout = group->advice.timeout_ns;
+
+	timeout = sizing->raise ? sizing->raise(timeout) : timeout;
+	reseq_option_set(options, TCA_RESEQ_TIMEOUT, min(timeout, RESEQ_MAX_TIMEOUT));
+	options->given &= ~PROBE_PATH_OPTIONS;
+	return true;
+}
+
+static void take_raised(struct sizing *sizing, struct group *group,
+			const struct reseq_options *options, const struct simulated_result *result)
+{
+	group->advice.raised_timeout_ns = options->value[TCA_RESEQ_TIMEOUT];
+	group->advice.raised_buffer_bytes = max(group->advice.buffer_bytes, result->peak_bytes);
+}
+
+static int try_groups(struct sizing *sizing, struct error *error)
+{
+	static const struct step steps[] = {
+		{ .propose = propose_as_it_is, .take = adopt, .varies_only_timeout = true },
+		{ .propose = propose_late_pass, .take = adopt_if_harmless },
+		{ .propose = propose_drop_never, .take = adopt_and_explain },
+		{ .propose = propose_paths, .take = adopt_if_harmless },
+		{ .propose = propose_raised, .take = take_raised, .varies_only_timeout = true },
+	};
+
+	for (size_t i = 0; i < sizing->groups.count; i++)
+		add_up(&sizing->groups.list[i]);
+	for (size_t i = 0; i < ARRAY_SIZE(steps); i++)
+		if (run_step(sizing, &steps[i], error))
+			return -1;
+	return 0;
+}
+
+static void finish_options(struct group *group)
 {
 	const struct reseq_rule *measured = &group->probe->rule;
-	struct rule_advice *advice = &group->advice;
-	struct reseq_options *options = &advice->options;
+	struct reseq_options *options = &group->advice.options;
 	struct reseq_rule rule;
 
-	*options = group->probe->options;
-	reseq_option_set(options, TCA_RESEQ_TIMEOUT, advice->timeout_ns);
-	reseq_option_set(options, TCA_RESEQ_BUFFER, advice->buffer_bytes);
-	if (group->probe->needs_port) {
-		reseq_option_set(options, TCA_RESEQ_PORT_MIN, group->port_min);
-		reseq_option_set(options, TCA_RESEQ_PORT_MAX, group->port_max);
-	}
-	if (advice->flows > RESEQ_DEFAULT_FLOWS && !reseq_option_given(options, TCA_RESEQ_FLOWS))
-		reseq_option_set(options, TCA_RESEQ_FLOWS, advice->flows);
-
+	reseq_option_set(options, TCA_RESEQ_BUFFER, group->advice.buffer_bytes);
 	/* These two defaults grow with T and B, and the restarts must still be seen as such. */
-	if (!group->restarted || reseq_rule_init(&rule, options))
+	if (!group->advice.restarted || reseq_rule_init(&rule, options))
 		return;
 	if (rule.window != measured->window)
 		reseq_option_set(options, TCA_RESEQ_WINDOW, measured->window);
@@ -218,52 +315,54 @@ static void write_options(struct group *group)
 
 static int by_packets(const void *a, const void *b)
 {
-	const struct group *one = *(struct group *const *)a, *other = *(struct group *const *)b;
+	const struct group *one = a, *other = b;
 
 	if (one->advice.packets != other->advice.packets)
 		return one->advice.packets > other->advice.packets ? -1 : 1;
-	return one->index < other->index ? -1 : 1;
+	return one->flows[0]->index < other->flows[0]->index ? -1 : 1;
 }
 
-int measurement_size(struct measurement *measurement, struct error *error)
+static void list_rules(struct advice *advice, struct groups *groups)
 {
 	u64 discarded = 0;
 
-	for (size_t i = 0; i < measurement->flow_count; i++) {
-		struct flow *flow = measurement->flows[i];
-
-		flow->rate = mean_rate(flow);
-		flow->timeout = min(flow->order.rto, RESEQ_MAX_TIMEOUT);
-		join_group(measurement, flow);
+	if (groups->count)
+		qsort(groups->list, groups->count, sizeof(*groups->list), by_packets);
+	advice->rules = xcalloc(groups->count + 1, sizeof(*advice->rules));
+	for (size_t i = 0; i < groups->count; i++) {
+		finish_options(&groups->list[i]);
+		advice->rules[advice->count++] = groups->list[i].advice;
+		discarded += groups->list[i].advice.discarded;
 	}
-	if (run_pass(measurement, true, own_timeout, take_own, error) ||
-	    run_pass(measurement, false, group_timeout, take_for_group, error))
-		return -1;
-	for (size_t i = 0; i < measurement->group_count; i++) {
-		write_options(measurement->groups[i]);
-		discarded += measurement->groups[i]->advice.discarded;
-	}
-	if (measurement->group_count)
-		qsort(measurement->groups, measurement->group_count, sizeof(*measurement->groups),
-		      by_packets);
 	if (discarded)
 		warnings_add(
-			&measurement->warnings,
+			&advice->warnings,
 			"even these settings would discard %llu packet%s; if the sender restarted, "
 			"try a smaller --window or --idle",
 			discarded, plural(discarded));
-	return 0;
 }
 
-int measurement_raise(struct measurement *measurement, u64 (*raise_timeout)(u64 measured_ns),
-		      struct error *error)
+int advice_make(struct advice *advice, struct measurement *measurement, raise_timeout_t *raise,
+		struct error *error)
 {
-	for (size_t i = 0; i < measurement->group_count; i++) {
-		struct rule_advice *advice = &measurement->groups[i]->advice;
-		u64 raised = raise_timeout ? raise_timeout(advice->timeout_ns) : advice->timeout_ns;
+	struct sizing sizing = { measurement, advice, raise, groups_make(measurement),
+				 xcalloc(measurement->flow_count + 1, sizeof(struct lane)) };
+	int result;
 
-		advice->raised_timeout_ns = min(raised, RESEQ_MAX_TIMEOUT);
-		advice->raised_buffer_bytes = advice->buffer_bytes;
-	}
-	return raise_timeout ? run_pass(measurement, false, raised_timeout, take_raised, error) : 0;
+	*advice = (struct advice){};
+	advice->needs = xcalloc(measurement->flow_count + 1, sizeof(*advice->needs));
+	result = try_flows_alone(&sizing, error) ?: try_groups(&sizing, error);
+	if (!result)
+		list_rules(advice, &sizing.groups);
+	groups_free(&sizing.groups);
+	free(sizing.lanes);
+	return result;
+}
+
+void advice_free(struct advice *advice)
+{
+	free(advice->rules);
+	free(advice->needs);
+	free(advice->warnings.list);
+	*advice = (struct advice){};
 }

@@ -12,9 +12,24 @@
 
 #define BLOCK_BYTES (4 << 20)
 #define SMALL_BLOCK (16 << 10) /* to begin with */
-#define MAX_RECORD  40	       /* four numbers, at seven bits to the byte */
+#define MAX_RECORD  64	       /* its numbers, at seven bits to the byte */
 /* A block takes no further record past this. */
 #define BLOCK_FULL (BLOCK_BYTES - MAX_RECORD)
+
+/* Beside the leg: a record has more than a plain packet needs. */
+#define HAS_MORE 1
+
+struct log_insertion {
+	struct log_place place;
+	struct logged logged;
+};
+
+struct playback {
+	void (*visit)(void *context, struct logged *logged);
+	void *context;
+	const struct log_insertion *insertion, *insertions_end;
+	u64 played, inserted, time;
+};
 
 /* Not /tmp, which is often memory. */
 static const char *directory(void)
@@ -69,8 +84,10 @@ static u64 get(const u8 **at)
 	}
 }
 
-void arrival_log_add(struct arrival_log *log, u32 flow, const struct arrival *arrival)
+void arrival_log_add(struct arrival_log *log, u32 leg, const struct arrival *arrival)
 {
+	const struct sending *sending = &arrival->sending;
+	bool has_more = arrival->flags || arrival->span != 1 || sending->ip_id;
 	u8 *at;
 
 	if (log->used + MAX_RECORD > log->capacity) {
@@ -78,15 +95,27 @@ void arrival_log_add(struct arrival_log *log, u32 flow, const struct arrival *ar
 		log->block = xreallocarray(log->block, log->capacity, 1);
 		memset(log->block + log->used, 0, log->capacity - log->used);
 	}
-	at = put(log->block + log->used, (u64)flow << 1 | arrival->duplicate);
-	/* Rarely, when a flow is recognised after a few packets, this wraps below zero. */
-	at = put(at, arrival->time - log->time);
-	at = put(at, arrival->number);
-	at = put(at, arrival->size);
+	at = put(log->block + log->used, (u64)leg << 1 | has_more);
+	at = put(put(put(at, arrival->time - log->time), arrival->number), arrival->size);
+	at = mempcpy(at, &arrival->content, sizeof(arrival->content));
+	if (has_more) {
+		at = put(put(at, arrival->flags << 1 | sending->stamped), arrival->span);
+		at = put(put(at, sending->stamp), sending->ip_id);
+	}
 	log->time = arrival->time;
+	log->added++;
 	log->used = at - log->block;
 	if (log->used >= BLOCK_FULL)
 		write_block(log);
+}
+
+void arrival_log_insert(struct arrival_log *log, struct log_place place, u32 leg,
+			const struct arrival *arrival)
+{
+	log->insertions = array_grow(log->insertions, log->insertion_count,
+				     &log->insertion_capacity, sizeof(*log->insertions));
+	log->insertions[log->insertion_count++] =
+		(struct log_insertion){ place, { .leg = leg, .arrival = *arrival } };
 }
 
 int arrival_log_check(const struct arrival_log *log, struct error *error)
@@ -98,34 +127,78 @@ int arrival_log_check(const struct arrival_log *log, struct error *error)
 			 directory(), strerror(log->fault));
 }
 
-int arrival_log_play(struct arrival_log *log,
-		     void (*visit)(void *context, u32 flow, const struct arrival *arrival),
-		     void *context, struct error *error)
+static int by_place(const void *a, const void *b)
 {
+	const struct log_insertion *one = a, *other = b;
+
+	return one->place.packet < other->place.packet ? -1 : 1;
+}
+
+static void play_insertions(struct playback *playback)
+{
+	while (playback->insertion != playback->insertions_end &&
+	       playback->insertion->place.added == playback->played) {
+		struct logged logged = playback->insertion++->logged;
+
+		logged.index = playback->played + playback->inserted++;
+		playback->visit(playback->context, &logged);
+	}
+}
+
+static const u8 *play_record(struct playback *playback, const u8 *at)
+{
+	u64 head = get(&at);
+	struct logged logged = { playback->played++ + playback->inserted,
+				 head >> 1,
+				 { .span = 1 } };
+	struct arrival *arrival = &logged.arrival;
+
+	arrival->time = playback->time += get(&at);
+	arrival->number = get(&at);
+	arrival->size = get(&at);
+	memcpy(&arrival->content, at, sizeof(arrival->content));
+	at += sizeof(arrival->content);
+	if (head & HAS_MORE) {
+		u32 flags = get(&at);
+
+		arrival->flags = flags >> 1;
+		arrival->span = get(&at);
+		arrival->sending.stamped = flags & 1;
+		arrival->sending.stamp = get(&at);
+		arrival->sending.ip_id = get(&at);
+	}
+	playback->visit(playback->context, &logged);
+	play_insertions(playback);
+	return at;
+}
+
+int arrival_log_play(struct arrival_log *log, const char *activity,
+		     void (*visit)(void *context, struct logged *logged), void *context,
+		     struct error *error)
+{
+	struct playback playback = { .visit = visit, .context = context };
 	u8 *read_back = log->file ? xcalloc(BLOCK_BYTES, 1) : NULL;
 	struct progress progress = progress_start();
-	struct arrival arrival = {};
 
+	if (log->insertion_count) {
+		qsort(log->insertions, log->insertion_count, sizeof(*log->insertions), by_place);
+		playback.insertion = log->insertions;
+		playback.insertions_end = log->insertions + log->insertion_count;
+	}
 	if (log->file && fseeko(log->file, 0, SEEK_SET))
 		log->fault = errno;
+	play_insertions(&playback);
 	for (size_t i = 0; log->block && i <= log->file_blocks && !log->fault; i++) {
 		bool in_file = read_back && i < log->file_blocks;
 		const u8 *at = in_file ? read_back : log->block;
 		const u8 *end = at + (in_file ? BLOCK_FULL : log->used);
 
 		if (progress_renew(&progress))
-			fprintf(stderr, "Trying timeouts, %zu%%", 100 * i / (log->file_blocks + 1));
+			fprintf(stderr, "%s, %zu%%", activity, 100 * i / (log->file_blocks + 1));
 		if (in_file && !fread(read_back, BLOCK_BYTES, 1, log->file))
 			log->fault = EIO;
-		while (at < end && !log->fault) {
-			u64 flow = get(&at);
-
-			arrival.duplicate = flow & 1;
-			arrival.time += get(&at);
-			arrival.number = get(&at);
-			arrival.size = get(&at);
-			visit(context, flow >> 1, &arrival);
-		}
+		while (at < end && !log->fault)
+			at = play_record(&playback, at);
 	}
 	progress_clear(&progress);
 	free(read_back);
@@ -137,4 +210,5 @@ void arrival_log_free(struct arrival_log *log)
 	if (log->file)
 		fclose(log->file);
 	free(log->block);
+	free(log->insertions);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * B depends on T, which is known only at the end, and a pipe or a device cannot be read
- * twice. So the arrivals are noted here, in about ten bytes each: in memory at first,
+ * What a packet means may be known only at the end, and a pipe or a device cannot be read
+ * twice. So the arrivals are noted here, in about fifteen bytes each: in memory at first,
  * then in a nameless file under $TMPDIR or /var/tmp.
  */
 #ifndef RESEQ_ANALYSIS_ARRIVAL_LOG_H
@@ -9,8 +9,14 @@
 
 #include <stdio.h>
 
+#include "analysis/arrival.h"
 #include "common/error.h"
-#include "analysis/reordering.h"
+
+/* Where an arrival would have stood, had it been added when it came. */
+struct log_place {
+	u64 added;  /* the log's count at that time */
+	u64 packet; /* orders those that share it */
+};
 
 /* Starts as zeros. */
 struct arrival_log {
@@ -20,17 +26,36 @@ struct arrival_log {
 	FILE *file; /* the blocks before this one */
 	size_t file_blocks;
 	int fault; /* an errno */
+	u64 added;
+
+	struct log_insertion *insertions;
+	size_t insertion_count, insertion_capacity;
 };
 
-void arrival_log_add(struct arrival_log *log, u32 flow, const struct arrival *arrival);
+struct logged {
+	u64 index; /* from 0, and the same each time */
+	u32 leg;
+	struct arrival arrival;
+};
+
+void arrival_log_add(struct arrival_log *log, u32 leg, const struct arrival *arrival);
+
+/* For the few that came before their flow was recognised. */
+void arrival_log_insert(struct arrival_log *log, struct log_place place, u32 leg,
+			const struct arrival *arrival);
+
+static inline u64 arrival_log_count(const struct arrival_log *log)
+{
+	return log->added + log->insertion_count;
+}
 
 /* Fails if anything that was added could not be kept. */
 int arrival_log_check(const struct arrival_log *log, struct error *error);
 
-/* Visits all that was added, in that order. */
-int arrival_log_play(struct arrival_log *log,
-		     void (*visit)(void *context, u32 flow, const struct arrival *arrival),
-		     void *context, struct error *error);
+/* Visits them all in the order of arrival. A terminal shows the @activity meanwhile. */
+int arrival_log_play(struct arrival_log *log, const char *activity,
+		     void (*visit)(void *context, struct logged *logged), void *context,
+		     struct error *error);
 void arrival_log_free(struct arrival_log *log);
 
 #endif

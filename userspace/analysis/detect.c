@@ -5,20 +5,20 @@
  */
 #include "analysis/detect.h"
 
-#include <stdlib.h>
-
-#define NEAR_NUMBERS 32
-#define NEAR_SECONDS 600
-#define STEPS_NEEDED 2
+#include "analysis/leg.h"
 
 #define USEC_PER_SEC	   1000000
 #define PW_MAX_PADDED_SIZE 128
+#define SRT_MESSAGE_MASK   0x03ffffff
+#define RTCP_APP	   204
 
 /* With the frame as the carrier's parser left it. False turns the packet down. */
-typedef bool check_t(struct reseq_frame *frame, struct match *match);
+typedef bool check_t(const struct detector *detector, struct reseq_frame *frame,
+		     struct match *match);
 
 /* DNS on any port: one question where RTP has its timestamp, and few answers. */
-static bool check_rtp(struct reseq_frame *frame, struct match *match)
+static bool check_rtp(const struct detector *detector, struct reseq_frame *frame,
+		      struct match *match)
 {
 	const u8 *rtp = frame_read(frame, 0, 12);
 
@@ -27,7 +27,8 @@ static bool check_rtp(struct reseq_frame *frame, struct match *match)
 }
 
 /* It begins with seconds and microseconds. RTCP would begin with the top bit set. */
-static bool check_iperf3(struct reseq_frame *frame, struct match *match)
+static bool check_iperf3(const struct detector *detector, struct reseq_frame *frame,
+			 struct match *match)
 {
 	const u8 *header = frame_read(frame, 0, 12);
 
@@ -36,7 +37,8 @@ static bool check_iperf3(struct reseq_frame *frame, struct match *match)
 }
 
 /* Where DetNet has twelve more bits of number, a pseudowire has a short packet's length. */
-static bool check_pw(struct reseq_frame *frame, struct match *match)
+static bool check_pw(const struct detector *detector, struct reseq_frame *frame,
+		     struct match *match)
 {
 	const u8 *entry;
 
@@ -47,9 +49,21 @@ static bool check_pw(struct reseq_frame *frame, struct match *match)
 }
 
 /* No session lives to send 2^48 packets. */
-static bool check_wireguard(struct reseq_frame *frame, struct match *match)
+static bool check_wireguard(const struct detector *detector, struct reseq_frame *frame,
+			    struct match *match)
 {
 	return match->reading.number < BIT_ULL(48);
+}
+
+/* With no handshake to go by: live SRT has a message in each packet, and numbers those too. */
+static bool check_srt(const struct detector *detector, struct reseq_frame *frame,
+		      struct match *match)
+{
+	u32 word = read_be32(frame_read(frame, 4, 4));
+
+	match->doubtful = !ports_among(detector->srt_ports, frame->ports);
+	match->clock = (match->reading.number - word) & SRT_MESSAGE_MASK;
+	return !match->doubtful || (word >> 30 == 3 && match->reading.key.id);
 }
 
 /* The first that matches wins: the outermost layer first, and the least sure last. */
@@ -62,75 +76,130 @@ static const struct guess {
 	{ .carrier = "prp" },
 	{ .carrier = "hsr" },
 	{ .carrier = "rtag" },
+	{ .carrier = "macsec" },
 	{ .carrier = "avtp" },
 	{ .carrier = "pw", .check = check_pw, .doubtful = true },
 	{ .carrier = "detnet", .doubtful = true },
+	{ .carrier = "tcp" },
 	{ .carrier = "icmp" },
 	{ .carrier = "gre" },
 	{ .carrier = "esp", .own_port = true },
 	{ .carrier = "gtpu", .own_port = true },
 	{ .carrier = "wireguard", .check = check_wireguard, .any_port = true },
 	{ .carrier = "rtp", .check = check_rtp, .doubtful = true, .any_port = true },
+	{ .carrier = "srt", .check = check_srt, .doubtful = true, .any_port = true },
+	{ .carrier = "openvpn", .doubtful = true, .any_port = true },
 	{ .carrier = "iperf3", .check = check_iperf3, .doubtful = true, .any_port = true },
 };
+
+/* It is RTP until more is known: see rist.c. */
+static const struct guess rist_guess = { .carrier = "rist", .any_port = true };
 
 _Static_assert(ARRAY_SIZE(guesses) <= MAX_PROBES, "a probe for each guess");
 
 /* Any UDP payload reads as ESP, so a range of ports is no reason to leave the carrier's own. */
 static const char *keep_to_own_port(struct probe *probe)
 {
-	struct reseq_rule *rule = &probe->rule;
-	u16 port = reseq_carriers[probe->options.value[TCA_RESEQ_CARRIER]].port;
+	u16 port = probe->rule.carrier->port;
 
-	if (port < rule->port_min || port > rule->port_max)
+	if (!reseq_rule_has_port(&probe->rule, port * 0x10001U))
 		return "no carrier has this port";
-	rule->port_min = rule->port_max = port;
-	probe->options.given &= ~(RESEQ_OPTION(PORT_MIN) | RESEQ_OPTION(PORT_MAX));
+	probe->options.given &= ~RESEQ_PORT_OPTIONS;
 	return NULL;
 }
 
-/* Returns NULL, or why the options make no rule for this carrier. */
-static const char *add_probe(struct detector *detector, const struct reseq_options *given,
-			     const struct guess *guess)
+static const char *make_rule(struct reseq_rule *rule, const struct probe *probe, u64 timeout,
+			     u64 left_out)
 {
-	struct probe *probe = &detector->probes[detector->count];
+	struct reseq_options options = probe->options;
+
+	if (probe->needs_port)
+		reseq_options_set_ports(&options, &(struct reseq_port_range){ 0, U16_MAX }, 1);
+	reseq_option_set(&options, TCA_RESEQ_TIMEOUT, timeout);
+	reseq_option_set(&options, TCA_RESEQ_BUFFER, 0);
+	options.given &= ~left_out;
+	return reseq_rule_init(rule, &options);
+}
+
+/* Returns NULL, or why the options make no rule for this carrier. */
+static const char *init_probe(struct probe *probe, const struct reseq_options *given,
+			      const struct guess *guess, u32 bit)
+{
 	const char *complaint;
 
-	*probe = (struct probe){ .options = *given, .guess = guess };
+	*probe = (struct probe){ .options = *given, .guess = guess, .bit = bit };
 	if (guess)
 		reseq_option_set(&probe->options, TCA_RESEQ_CARRIER,
 				 reseq_carrier_find(guess->carrier));
-	reseq_option_set(&probe->options, TCA_RESEQ_TIMEOUT, 0);
-	reseq_option_set(&probe->options, TCA_RESEQ_BUFFER, 0);
-	complaint = reseq_rule_init(&probe->rule, &probe->options);
+	probe->needs_port =
+		guess && guess->any_port && !reseq_option_given(given, TCA_RESEQ_PORT_MIN);
+	complaint = make_rule(&probe->rule, probe, RESEQ_MAX_TIMEOUT, 0);
 	if (!complaint && guess && guess->own_port)
 		complaint = keep_to_own_port(probe);
 	if (complaint)
 		return complaint;
-	if (guess && guess->any_port && !reseq_option_given(given, TCA_RESEQ_PORT_MIN)) {
-		probe->needs_port = true;
-		probe->rule.port_min = 0;
-		probe->rule.port_max = U16_MAX;
-	}
+	make_rule(&probe->rule, probe, 0, PROBE_PATH_OPTIONS);
+	make_rule(&probe->reader, probe, 0, PROBE_PATH_OPTIONS | RESEQ_OPTION(KEY));
+	/* Only a rule that adapts reads TCP's timestamps. */
+	probe->reader.least_timeout = 1;
+	return NULL;
+}
+
+/* SMPTE 2022-7 and 802.1CB send one stream on legs that "key auto" keeps apart. */
+static void add_by_id(struct detector *detector, struct probe *probe)
+{
+	struct reseq_options options = probe->options;
+	struct probe *variant = &detector->variants[detector->variant_count];
+
+	if ((!probe_is(probe, "rtp") && !probe_is(probe, "rist") && !probe_is(probe, "rtag")) ||
+	    reseq_option(&options, TCA_RESEQ_KEY, TC_RESEQ_KEY_AUTO) != TC_RESEQ_KEY_AUTO)
+		return;
+	reseq_option_set(&options, TCA_RESEQ_KEY, TC_RESEQ_KEY_ID);
+	init_probe(variant, &options, probe->guess, probe->bit);
+	probe->by_id = variant;
+	detector->variant_count++;
+}
+
+static const char *add_probe(struct detector *detector, const struct reseq_options *given,
+			     const struct guess *guess)
+{
+	struct probe *probe = &detector->probes[detector->count];
+	const char *complaint = init_probe(probe, given, guess, BIT(detector->count));
+
+	if (complaint)
+		return complaint;
 	detector->count++;
+	add_by_id(detector, probe);
+	if (guess && probe_is(probe, "rtp")) {
+		struct probe *rist = &detector->variants[detector->variant_count++];
+
+		init_probe(rist, given, &rist_guess, probe->bit);
+		add_by_id(detector, rist);
+		detector->rist = rist;
+	}
 	return NULL;
 }
 
 static const char *add_chosen(struct detector *detector, const struct reseq_options *given)
 {
 	const struct reseq_carrier *carrier = &reseq_carriers[given->value[TCA_RESEQ_CARRIER]];
-	const char *complaint = add_probe(detector, given, NULL);
+	bool has_port = reseq_option_given(given, TCA_RESEQ_PORT_MIN);
+	const struct guess *guess = NULL;
 
-	if (complaint || !carrier->port || reseq_option_given(given, TCA_RESEQ_PORT_MIN))
-		return complaint;
-	/* Its usual port is no more than a habit, so look on the others too. */
+	detector->chosen = carrier->name;
 	for (size_t i = 0; i < ARRAY_SIZE(guesses); i++)
 		if (guesses[i].any_port && !strcmp(guesses[i].carrier, carrier->name))
-			return add_probe(detector, given, &guesses[i]);
-	return NULL;
+			guess = &guesses[i];
+	/* Some of OpenVPN's ciphers leave no number, whatever the user believes. */
+	if (!strcmp(carrier->name, "openvpn") || (carrier->needs_port && !has_port))
+		return add_probe(detector, given, guess);
+	if (!guess || !carrier->port || has_port)
+		return add_probe(detector, given, NULL);
+	/* Its usual port is no more than a habit, so look on the others too. */
+	return add_probe(detector, given, NULL) ?: add_probe(detector, given, guess);
 }
 
-/* Options narrow the search: a port to the carriers in UDP, "key id" to those with an id. */
+/* Options narrow the search: a port to the carriers that have one, "key id" to those with an id. */
 static const char *add_guesses(struct detector *detector, const struct reseq_options *given)
 {
 	const char *complaint = NULL;
@@ -138,7 +207,9 @@ static const char *add_guesses(struct detector *detector, const struct reseq_opt
 	if (reseq_option_given(given, TCA_RESEQ_MODULUS))
 		return "modulus needs seq CARRIER";
 	for (size_t i = 0; i < ARRAY_SIZE(guesses); i++)
-		complaint = add_probe(detector, given, &guesses[i]);
+		if (strcmp(guesses[i].carrier, "tcp") ||
+		    reseq_option(given, TCA_RESEQ_KEY, TC_RESEQ_KEY_AUTO) == TC_RESEQ_KEY_AUTO)
+			complaint = add_probe(detector, given, &guesses[i]);
 	return detector->count ? NULL : complaint;
 }
 
@@ -146,7 +217,7 @@ int detector_init(struct detector *detector, const struct reseq_options *given, 
 {
 	const char *complaint;
 
-	detector->count = 0;
+	memset(detector, 0, sizeof(*detector));
 	if (reseq_option(given, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE) != RESEQ_CARRIER_NONE)
 		complaint = add_chosen(detector, given);
 	else
@@ -154,54 +225,93 @@ int detector_init(struct detector *detector, const struct reseq_options *given, 
 	return complaint ? error_set(error, "%s", complaint) : 0;
 }
 
-bool probe_matches(const struct probe *probe, const struct captured *packet, struct match *match)
+static bool probe_reads(const struct probe *probe, const struct captured *packet,
+			struct match *match)
 {
-	const struct guess *guess = probe->guess;
-	struct reseq_frame frame;
-
 	/* The copy buffers, at the end, hold nothing yet. */
-	memcpy(&frame, &packet->frame, offsetof(struct reseq_frame, ip_copy));
-	if (!reseq_read(&frame, &probe->rule, &match->reading))
-		return false;
+	memcpy(&match->frame, &packet->frame, offsetof(struct reseq_frame, ip_copy));
+	match->frame.ports = 0;
 	match->probe = probe;
-	match->ports = probe->needs_port ? frame.ports : 0;
+	return reseq_read(&match->frame, &probe->reader, &match->reading);
+}
+
+static bool is_plausible(const struct detector *detector, struct match *match)
+{
+	const struct guess *guess = match->probe->guess;
+
 	match->doubtful = guess && guess->doubtful;
 	match->is_evidence = true;
 	match->clock = 0;
-	return !guess || !guess->check || guess->check(&frame, match);
+	return !guess || !guess->check || guess->check(detector, &match->frame, match);
 }
 
-bool detect(const struct detector *detector, const struct captured *packet, struct match *match)
+bool probe_matches(const struct detector *detector, const struct probe *probe,
+		   const struct captured *packet, struct match *match)
 {
-	for (size_t i = 0; i < detector->count; i++)
-		if (probe_matches(&detector->probes[i], packet, match))
+	return probe_reads(probe, packet, match) && is_plausible(detector, match);
+}
+
+/* Its type and subtype are zero, and it begins with version 4 or 5 and no cipher or AES. */
+static bool is_srt_handshake(struct reseq_frame *frame)
+{
+	const u8 *word = frame_read(frame, 0, 4);
+
+	if (!word || read_be32(word) != 0x80000000 || frame_left(frame) < 64)
+		return false;
+	word = frame_read(frame, 16, 8);
+	return word && (read_be32(word) | 1) == 5 && read_be16(word + 4) <= 4;
+}
+
+/* A compound packet, in which one part is named for RIST. */
+static bool is_rist_rtcp(struct reseq_frame *frame)
+{
+	const u8 *part;
+
+	for (u32 at = 0; (part = frame_read(frame, at, 4)); at += 4 + 4 * read_be16(part + 2)) {
+		const u8 *name = part[1] == RTCP_APP ? frame_read(frame, at + 8, 4) : NULL;
+
+		if (part[0] >> 6 != 2 || part[1] < 200 || part[1] > 207)
+			return false;
+		if (name && !memcmp(name, "RIST", 4))
 			return true;
+	}
 	return false;
 }
 
-/* Whether the number is new, and close to one that came before. */
-static bool is_step(const struct suspect *suspect, const struct reseq_rule *rule, u64 number)
+static void learn_ports(struct detector *detector, const struct captured *packet)
 {
-	bool near = false;
+	struct reseq_frame frame = packet->frame;
 
-	for (u32 i = 0; i < suspect->count; i++) {
-		u64 distance = reseq_distance(rule, suspect->arrivals[i].number, number);
-
-		if (!distance)
-			return false;
-		near |= distance <= NEAR_NUMBERS || rule->max_number - distance < NEAR_NUMBERS;
+	if (!frame_enter_ip(&frame) || !frame_enter_udp(&frame, 0, U16_MAX))
+		return;
+	if (is_srt_handshake(&frame)) {
+		port_add(detector->srt_ports, lasting_port(frame.ports));
+	} else if (is_rist_rtcp(&frame)) {
+		/* The receiver listens for RTCP on the odd port after the stream's. */
+		for (u32 ports = frame.ports; ports; ports >>= 16)
+			if (ports & 1)
+				port_add(detector->rist_ports, ports - 1);
 	}
-	return near;
 }
 
-bool suspect_add(struct suspect *suspect, const struct match *match, const struct arrival *arrival)
+bool detect(struct detector *detector, const struct captured *packet, struct match *match,
+	    struct takers *takers)
 {
-	if (suspect->count == SUSPECT_PACKETS)
-		*suspect = (struct suspect){ .retried = true };
-	if (match->is_evidence && llabs((s64)match->clock - suspect->clock) <= NEAR_SECONDS)
-		suspect->steps += is_step(suspect, &match->probe->rule, arrival->number);
-	suspect->clock = match->clock;
-	suspect->arrivals[suspect->count++] = *arrival;
-	/* Given enough tries, random numbers would make a few steps too. */
-	return suspect->steps >= (suspect->retried ? SUSPECT_PACKETS / 2 : STEPS_NEEDED);
+	bool found = false;
+	struct match later;
+
+	*takers = (struct takers){};
+	learn_ports(detector, packet);
+	for (size_t i = 0; i < detector->count; i++) {
+		const struct probe *probe = &detector->probes[i];
+		struct match *attempt = found ? &later : match;
+
+		if (!probe_reads(probe, packet, attempt))
+			continue;
+		takers->bits |= probe->bit;
+		takers->ports |= probe_is_mpls(probe) ? (u16)attempt->reading.key.id * 0x10001U :
+							attempt->frame.ports;
+		found = found || is_plausible(detector, match);
+	}
+	return found;
 }

@@ -1,86 +1,47 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * The analysis of a capture, in steps: measurement_read() finds the flows and measures their
- * order; measurement_size() gathers them under rules, and tries T on them to find B.
- */
+/* The flows of some traffic, each made of its legs and measured. */
 #ifndef RESEQ_ANALYSIS_MEASUREMENT_H
 #define RESEQ_ANALYSIS_MEASUREMENT_H
 
-#include "capture/other_traffic.h"
-#include "capture/source.h"
-#include "advice/advice.h"
-#include "analysis/arrival_log.h"
-#include "analysis/detect.h"
-#include "analysis/flow_index.h"
-#include "advice/simulated_buffer.h"
-#include "options/labels.h"
-
-struct flow {
-	struct flow_index_entry name; /* first, for flow_index_find() */
-	u32 index;
-	struct reordering order;
-	u64 first_time, last_time;
-	u64 bytes;
-	u32 first_size, min_size, max_size;
-	u32 ports;		/* of its first packet */
-	u16 port_min, port_max; /* what a rule has to name, if its probe needs a port */
-
-	/* From measurement_size() */
-	u64 rate, burst; /* a token bucket that it obeys, in bytes per second and bytes */
-	u64 timeout;
-	struct simulated_result alone; /* under that T, its own */
-	struct group *group;
-};
-
-/* The flows that would share a rule. */
-struct group {
-	const struct probe *probe;
-	u16 port_min, port_max;
-	u32 index;
-	bool restarted;
-	struct rule_advice advice;
-};
+#include "analysis/flow.h"
+#include "analysis/traffic.h"
 
 /* Must stay where it is. */
 struct measurement {
+	struct traffic *traffic;
 	struct flow **flows; /* in the order in which they were recognised */
 	size_t flow_count, flow_capacity;
-	struct group **groups; /* the one with the most packets first */
-	size_t group_count, group_capacity;
-	struct other_traffic others;
-	struct warnings warnings;
-	struct arrival_log log;
-
-	struct detector detector;
-	const struct probe *likeliest;
-	struct flow_index flows_by_key, candidates_by_key;
-	struct candidate **candidates; /* a ring, in which the oldest makes way */
-	size_t candidates_made, candidate_capacity;
-	struct reordering_budget budget;
-	bool too_many_flows;
+	struct flow **flow_of_leg; /* NULL for a leg that is left out */
+	u8 *path_of_leg;
+	u64 *copies; /* a bit for each arrival in the log */
+	struct reordering_memory memory;
 };
 
-/* A failure is a mistake in @given, and leaves nothing to free. */
-int measurement_init(struct measurement *measurement, const struct reseq_options *given,
+/* @by_id joins legs, as if "key id" had been given. Even a failure leaves something to free. */
+int measurement_make(struct measurement *measurement, struct traffic *traffic, bool by_id,
 		     struct error *error);
-int measurement_read(struct measurement *measurement, struct source *source, struct error *error);
-int measurement_size(struct measurement *measurement, struct error *error);
-
-/* After measurement_size(), fills in the raised figures of each group's advice. */
-int measurement_raise(struct measurement *measurement, u64 (*raise_timeout)(u64 measured_ns),
-		      struct error *error);
 void measurement_free(struct measurement *measurement);
 
-/* For measurement_read(), at the end. */
-void measurement_add_warnings(struct measurement *measurement, const struct source *source);
+/* The arrival, with all that has been learnt about its leg. */
+struct arrival *measurement_arrival(const struct measurement *measurement, struct logged *logged);
 
-/* For a measurement that found no flow: what the capture did hold, and what to try. */
-struct error measurement_why_empty(const struct measurement *measurement,
-				   const struct source *source);
+/* Whether the arrival is a true copy of an earlier one, so that nothing is lost with it. */
+static inline bool measurement_is_copy(const struct measurement *measurement,
+				       const struct logged *logged)
+{
+	return measurement->copies[logged->index / 64] >> logged->index % 64 & 1;
+}
 
 /* A copy of the list of flows, to be given to free(). */
 struct flow **measurement_sorted(const struct measurement *measurement,
 				 int (*compare)(const void *, const void *));
-struct flow_identity measurement_identify(const struct flow *flow);
+
+/* What may make the figures mislead. */
+void measurement_add_warnings(const struct measurement *measurement, const struct source *source,
+			      struct warnings *warnings);
+
+/* For a measurement that has no flow: what the capture did hold, and what to try. */
+struct error measurement_why_empty(const struct measurement *measurement,
+				   const struct source *source);
 
 #endif

@@ -6,11 +6,18 @@
 #ifndef RESEQ_ANALYSIS_NUMBER_RANGES_H
 #define RESEQ_ANALYSIS_NUMBER_RANGES_H
 
-#include "common/types.h"
+#include "analysis/arrival.h"
+
+/* The packet that first took its flow to a number, or past it. */
+struct overtaker {
+	u64 time, number;
+	double pace; /* in nanoseconds for each of the numbers that it passed */
+	struct sending sending;
+};
 
 struct number_range {
-	u64 first, last; /* unwrapped */
-	u64 since;	 /* when @first, or a higher number, first came */
+	u64 first, last;     /* unwrapped */
+	struct overtaker by; /* of @first */
 	u64 bytes;
 
 	u64 tree_bytes;

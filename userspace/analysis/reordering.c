@@ -1,14 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * A number below the highest is a copy, a reordered packet, or the sender's new beginning.
- * The engine decides that by "window" and "idle", and so does this, for a T long enough
- * to wait for any gap that is within the window or younger than "idle".
- */
 #include "analysis/reordering.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-#include "common/memory.h"
 #include "core/held.h"
 
 #define BUDGET_RANGES (1 << 20)
@@ -16,33 +11,45 @@
 /* Keeps all that is remembered comparable, however 64-bit numbers leap. */
 #define MAX_SPAN BIT_ULL(61)
 
-static void keep_range(struct reordering *order, const struct number_range *range)
+static bool counts_bytes(const struct reordering *order)
+{
+	return order->rule->carrier->counts_bytes;
+}
+
+static void keep_range(struct reordering *order, struct life *life,
+		       const struct number_range *range)
 {
 	struct number_range *kept = xreallocarray(NULL, 1, sizeof(*kept));
 
 	*kept = *range;
-	ranges_insert(&order->ranges, kept);
-	order->range_count++;
-	order->budget->ranges++;
+	ranges_insert(&life->ranges, kept);
+	life->range_count++;
+	order->memory->ranges++;
 }
 
-static void drop_range(struct reordering *order, struct number_range *range)
+static void drop_range(struct reordering *order, struct life *life, struct number_range *range)
 {
-	ranges_remove(&order->ranges, range);
+	ranges_remove(&life->ranges, range);
 	free(range);
-	order->range_count--;
-	order->budget->ranges--;
+	life->range_count--;
+	order->memory->ranges--;
+}
+
+static void end_life(struct reordering *order, struct life *life)
+{
+	while (life->ranges)
+		drop_range(order, life, life->ranges);
 }
 
 void reordering_finish(struct reordering *order)
 {
-	while (order->ranges)
-		drop_range(order, order->ranges);
+	end_life(order, &order->life);
+	end_life(order, &order->old_life);
 }
 
-static bool past_window(const struct reordering *order, u64 number)
+static bool past_window(const struct reordering *order, const struct life *life, u64 number)
 {
-	return order->top.last - number >= order->rule->window;
+	return life->top.last - number >= order->rule->window;
 }
 
 static bool past_idle(const struct reordering *order, u64 since, u64 now)
@@ -50,135 +57,234 @@ static bool past_idle(const struct reordering *order, u64 since, u64 now)
 	return now - since >= order->rule->idle;
 }
 
-static void forget_old_ranges(struct reordering *order, u64 now)
+static void forget_old_ranges(struct reordering *order, struct life *life, u64 now)
 {
 	struct number_range *range;
 
-	while ((range = ranges_lowest(order->ranges))) {
-		bool old = past_window(order, range->last) && past_idle(order, range->since, now);
+	while ((range = ranges_lowest(life->ranges))) {
+		bool old = past_window(order, life, range->last) &&
+			   past_idle(order, range->by.time, now);
 
-		if (!old && order->top.last - range->first < MAX_SPAN) {
-			if (order->budget->ranges <= BUDGET_RANGES ||
-			    order->range_count <= OWN_RANGES)
+		if (!old && life->top.last - range->first < MAX_SPAN) {
+			if (order->memory->ranges <= BUDGET_RANGES ||
+			    life->range_count <= OWN_RANGES)
 				return;
-			order->budget->exceeded = true;
+			order->memory->exceeded = true;
 		}
-		order->lowest = range->last + 1;
-		order->forgot = true;
-		drop_range(order, range);
+		life->lowest = range->last + 1;
+		life->forgot = true;
+		drop_range(order, life, range);
 	}
 }
 
 static struct number_range range_of(u64 number, const struct arrival *arrival)
 {
 	return (struct number_range){
-		.first = number, .last = number, .since = arrival->time, .bytes = arrival->size
+		.first = number,
+		.last = number + arrival->span - 1,
+		.by = { .time = arrival->time, .number = number, .sending = arrival->sending },
+		.bytes = arrival->size,
 	};
 }
 
-static void begin(struct reordering *order, const struct arrival *arrival)
+static struct finding begin(struct reordering *order, const struct arrival *arrival)
 {
 	/* A lap on, so that the numbers just before it have the right remainder too. */
-	order->number = arrival->number + order->rule->modulus;
-	order->first = order->lowest = order->number;
-	order->top = range_of(order->number, arrival);
-	order->forgot = false;
+	u64 number = arrival->number + order->rule->modulus;
+
+	end_life(order, &order->old_life);
+	order->old_life = order->life;
+	order->life = (struct life){ .top = range_of(number, arrival),
+				     .first = number,
+				     .lowest = number,
+				     .began_at = arrival->time,
+				     .rose_at = arrival->time };
+	return (struct finding){ .kind = ARRIVAL_AHEAD, .number = number, .begins_life = true };
 }
 
-static void advance(struct reordering *order, const struct arrival *arrival, u64 step)
+static struct finding advance(struct reordering *order, struct life *life,
+			      const struct arrival *arrival, u64 step)
 {
-	order->number = order->top.last + step;
+	u64 number = life->top.last + step;
+
 	if (step == 1) {
-		order->top.last++;
-		order->top.bytes += arrival->size;
-		return;
+		life->top.last += arrival->span;
+		life->top.bytes += arrival->size;
+	} else {
+		order->lost += counts_bytes(order) ? 1 : step - 1;
+		keep_range(order, life, &life->top);
+		life->top = range_of(number, arrival);
+		/* The gap's own pace would be too slow after a pause, and the mean in a burst. */
+		life->top.by.pace =
+			fmin((double)(arrival->time - life->rose_at) / (step - 1 + arrival->span),
+			     (double)(arrival->time - life->began_at) / (number - life->first));
+		forget_old_ranges(order, life, arrival->time);
 	}
-	order->lost += step - 1;
-	keep_range(order, &order->top);
-	order->top = range_of(order->number, arrival);
-	forget_old_ranges(order, arrival->time);
+	life->rose_at = arrival->time;
+	if (counts_bytes(order))
+		resending_learn(&order->resending, arrival->sending);
+	return (struct finding){ .kind = ARRIVAL_AHEAD, .number = number };
 }
 
-/* Adds a number from the gap beneath the range @above, and joins what then touches. */
-static void fill_gap(struct reordering *order, const struct arrival *arrival,
-		     struct number_range *above)
+static void absorb(struct number_range *range, const struct number_range *other)
 {
-	struct number_range range = range_of(order->number, arrival);
-	u64 unused;
-	struct number_range *below = ranges_find(order->ranges, range.first - 1, &unused);
+	if (reseq_before(other->first, range->first)) {
+		range->first = other->first;
+		range->by = other->by;
+	}
+	if (reseq_before(range->last, other->last))
+		range->last = other->last;
+	range->bytes += other->bytes;
+}
 
-	range.since = above->since;
-	if (below && below->last == range.first - 1) {
-		range.first = below->first;
-		range.since = below->since;
-		range.bytes += below->bytes;
-		drop_range(order, below);
+/* Adds a range that begins below the highest number, and joins all that then touches. */
+static void cover(struct reordering *order, struct life *life, struct number_range range, u64 now)
+{
+	struct number_range *other;
+	u64 unused, joined = 0;
+
+	while ((other = ranges_find(life->ranges, range.first - 1, &unused)) &&
+	       !reseq_before(range.last + 1, other->first)) {
+		absorb(&range, other);
+		drop_range(order, life, other);
+		joined++;
 	}
-	if (above->first == range.last + 1) {
-		range.last = above->last;
-		range.bytes += above->bytes;
-		if (above == &order->top) {
-			order->top = range;
-			return;
-		}
-		drop_range(order, above);
+	if (reseq_before(range.last + 1, life->top.first)) {
+		keep_range(order, life, &range);
+		forget_old_ranges(order, life, now);
+	} else {
+		absorb(&range, &life->top);
+		life->top = range;
+		joined++;
 	}
-	keep_range(order, &range);
-	forget_old_ranges(order, arrival->time);
+	order->lost += counts_bytes(order) ? 1 - joined : -1ULL;
+}
+
+static struct finding count_reordered(struct reordering *order, const struct arrival *arrival,
+				      u64 number, const struct overtaker *by)
+{
+	u64 lateness = arrival->time - by->time;
+
+	if (!order->reordered++ || lateness > order->rto) {
+		order->rto = lateness;
+		order->worst = (typeof(order->worst)){ arrival->time, number, order->restarts };
+	}
+	return (struct finding){ .kind = ARRIVAL_REORDERED,
+				 .number = number,
+				 .lateness = lateness,
+				 .lag = lateness + llround(by->pace * (by->number - number)) };
+}
+
+void reordering_recount(struct reordering *order, const struct arrival *arrival, u64 since,
+			struct finding *finding)
+{
+	order->duplicates--;
+	*finding = count_reordered(order, arrival, finding->number,
+				   &(struct overtaker){ .time = since, .number = finding->number });
+}
+
+/* TCP's sender may give a segment up for lost while it is still on a slow path. */
+static struct finding add_resent_bytes(struct reordering *order, struct life *life,
+				       const struct arrival *arrival, u64 number)
+{
+	struct packet_note *note = recent_find(&order->memory->recent, order->owner, number);
+	struct number_range range = range_of(number, arrival);
+
+	range.bytes = 0;
+	cover(order, life, range, arrival->time);
+	if (!note || was_resent(&order->resending, arrival->sending, note->overtaker,
+				arrival->time - note->since))
+		return (struct finding){ .kind = ARRIVAL_RESENT, .number = number };
+	note->tag = 0;
+	return count_reordered(order, arrival, number,
+			       &(struct overtaker){ .time = note->since, .number = number });
+}
+
+static struct finding fill_gap(struct reordering *order, struct life *life,
+			       const struct arrival *arrival, u64 number, struct overtaker by,
+			       u64 bytes_above)
+{
+	struct number_range range = range_of(number, arrival);
+	bool resent = arrival->flags & RESEQ_RESENT;
+
+	range.by = by;
+	if (reseq_before(number, life->lowest)) {
+		order->lost += counts_bytes(order) ? 0 : life->lowest - number;
+		life->lowest = number;
+	}
+	cover(order, life, range, arrival->time);
+	if (counts_bytes(order))
+		resent = was_resent(&order->resending, arrival->sending, by.sending,
+				    arrival->time - by.time);
+	if (!resent) {
+		order->rbo = max(order->rbo, bytes_above);
+		return count_reordered(order, arrival, number, &by);
+	}
+	if (counts_bytes(order)) {
+		struct packet_note *note = recent_add(&order->memory->recent, order->owner, number);
+
+		note->since = by.time;
+		note->overtaker = by.sending;
+	}
+	return (struct finding){ .kind = ARRIVAL_RESENT,
+				 .number = number,
+				 .lateness = arrival->time - by.time };
 }
 
 /* Returns false if the sender has begun anew. */
-static bool add_lower(struct reordering *order, struct arrival *arrival)
+static bool add_lower(struct reordering *order, struct life *life, const struct arrival *arrival,
+		      u64 number, struct finding *finding)
 {
 	bool idle = past_idle(order, order->accepted_at, arrival->time);
-	u64 number = order->number, bytes_above;
-	struct number_range *above =
-		ranges_find(order->ranges, number, &bytes_above) ?: &order->top;
+	u64 bytes_above;
+	struct number_range *above = ranges_find(life->ranges, number, &bytes_above) ?: &life->top;
 
 	if (!reseq_before(number, above->first)) {
-		arrival->duplicate = !idle && !past_window(order, number);
-		order->duplicates += arrival->duplicate;
-		return arrival->duplicate;
-	}
-	if (past_window(order, number) && past_idle(order, above->since, arrival->time))
-		return false;
-	if (reseq_before(number, order->lowest)) {
-		if (idle || order->forgot || order->first - number > order->rule->window)
+		if (counts_bytes(order))
+			*finding = add_resent_bytes(order, life, arrival, number);
+		else if (idle || past_window(order, life, number))
 			return false;
-		order->lost += order->lowest - number;
-		order->lowest = number;
+		else
+			*finding =
+				(struct finding){ arrival->flags & RESEQ_RESENT ? ARRIVAL_RESENT :
+										  ARRIVAL_DUPLICATE,
+						  number, .was_seen = true };
+		return true;
 	}
-	order->lost--;
-	order->reordered++;
-	order->lateness = arrival->time - above->since;
-	if (order->reordered == 1 || order->lateness > order->rto) {
-		order->rto = order->lateness;
-		order->worst = (typeof(order->worst)){ arrival->time, number, order->restarts };
-	}
-	order->rbo = max(order->rbo, bytes_above + order->top.bytes);
-	fill_gap(order, arrival, above);
+	if (past_window(order, life, number) && past_idle(order, above->by.time, arrival->time))
+		return false;
+	if (reseq_before(number, life->lowest) &&
+	    (idle || life->forgot || life->first - number > order->rule->window))
+		return false;
+	*finding = fill_gap(order, life, arrival, number, above->by, bytes_above + life->top.bytes);
 	return true;
 }
 
-void reordering_add(struct reordering *order, struct arrival *arrival)
+struct finding reordering_add(struct reordering *order, const struct arrival *arrival)
 {
 	const struct reseq_rule *rule = order->rule;
-	u64 step = reseq_distance(rule, order->top.last, arrival->number);
+	struct life *life = &order->life;
+	u64 step = reseq_distance(rule, life->top.last, arrival->number);
+	u64 behind = step ? rule->max_number - step + 1 : 0;
+	struct finding finding;
 
-	arrival->duplicate = false;
-	order->lateness = 0;
-	if (!order->packets++) {
-		begin(order, arrival);
+	order->packets++;
+	if (!arrival->span)
+		return (struct finding){ .kind = ARRIVAL_ASIDE };
+	if (!life->top.bytes) {
+		finding = begin(order, arrival);
 	} else if (step == 1 || reseq_is_ahead(rule, step - 1)) {
-		advance(order, arrival, step);
-	} else {
-		order->number = order->top.last - (step ? rule->max_number - step + 1 : 0);
-		if (order->top.last - order->number > MAX_SPAN || !add_lower(order, arrival)) {
-			order->restarts++;
-			reordering_finish(order);
-			begin(order, arrival);
-		}
+		finding = advance(order, life, arrival, step);
+	} else if (behind > MAX_SPAN ||
+		   !add_lower(order, life, arrival, life->top.last - behind, &finding)) {
+		order->restarts++;
+		finding = begin(order, arrival);
 	}
-	if (!arrival->duplicate)
+	if (finding.kind == ARRIVAL_AHEAD && arrival->flags & RESEQ_RESENT)
+		finding.kind = ARRIVAL_RESENT;
+	order->resent += finding.kind == ARRIVAL_RESENT;
+	order->duplicates += finding.kind == ARRIVAL_DUPLICATE;
+	if (finding.kind != ARRIVAL_DUPLICATE)
 		order->accepted_at = arrival->time;
+	return finding;
 }

@@ -3,51 +3,75 @@
 #ifndef RESEQ_ANALYSIS_REORDERING_H
 #define RESEQ_ANALYSIS_REORDERING_H
 
-#include "core/rule.h"
 #include "analysis/number_ranges.h"
+#include "analysis/recent_packets.h"
+#include "analysis/resending.h"
+#include "core/carrier.h"
 
-struct arrival {
-	u64 time;
-	u64 number; /* as on the wire */
-	u32 size;
-	bool duplicate; /* reordering_add() sets it */
-};
-
-/* Flows share a budget of ranges, so that memory is bounded however many there are. */
-struct reordering_budget {
+/* What flows share, so that memory is bounded however many there are. */
+struct reordering_memory {
+	struct recent_packets recent;
 	size_t ranges;
 	bool exceeded;
 };
 
-/* Starts as zeros, but for the first two fields. */
+/* The numbers that have come between two restarts. */
+struct life {
+	struct number_range top; /* the highest range, which is in no tree */
+	struct number_range *ranges;
+	size_t range_count;
+	u64 first;  /* the number that came first */
+	u64 lowest; /* the lowest that came, or that is still remembered */
+	u64 began_at, rose_at;
+	bool forgot;
+};
+
+enum arrival_kind {
+	ARRIVAL_AHEAD, /* of all before it */
+	ARRIVAL_REORDERED,
+	ARRIVAL_DUPLICATE,
+	ARRIVAL_RESENT,
+	ARRIVAL_ASIDE, /* it has no place in the sequence */
+};
+
+/* What one arrival turned out to be. */
+struct finding {
+	enum arrival_kind kind;
+	u64 number;   /* unwrapped */
+	u64 lateness; /* lambda_n */
+	u64 lag;      /* behind the time at which the fastest path would have brought it */
+	u32 path;     /* its index, or NO_PATH; flow_add() sets it */
+	bool begins_life, of_old_life;
+	bool was_seen; /* its number had come before */
+	bool is_copy;  /* and nothing shows that its bytes differ; flow_add() sets it */
+};
+
+/* Starts as zeros, but for the first three fields. */
 struct reordering {
 	const struct reseq_rule *rule; /* for the number space, window and idle */
-	struct reordering_budget *budget;
+	struct reordering_memory *memory;
+	u32 owner; /* of its recent packets */
 
-	u64 packets, lost, duplicates, reordered, restarts;
-	u64 rto; /* lambda */
-	u64 rbo; /* pi */
+	u64 packets, duplicates, reordered, restarts, resent, strays, unnumbered;
+	u64 lost; /* numbers; in TCP, gaps */
+	u64 rto;  /* lambda */
+	u64 rbo;  /* pi */
 
 	/* The first packet that was late by the RTO */
 	struct {
 		u64 time, number, restarts;
 	} worst;
 
-	/* Of the latest packet */
-	u64 number;   /* unwrapped */
-	u64 lateness; /* lambda_n */
-
-	/* Since the last restart */
-	struct number_range top; /* the highest range, which is in no tree */
-	struct number_range *ranges;
-	size_t range_count;
-	u64 first;  /* the number that came first */
-	u64 lowest; /* the lowest that came, or that is still remembered */
-	bool forgot;
+	struct life life, old_life;
+	struct resending resending;
 	u64 accepted_at;
 };
 
-void reordering_add(struct reordering *order, struct arrival *arrival);
+struct finding reordering_add(struct reordering *order, const struct arrival *arrival);
+
+/* The latest was no duplicate, but the original of a retransmission, overtaken @since then. */
+void reordering_recount(struct reordering *order, const struct arrival *arrival, u64 since,
+			struct finding *finding);
 
 /* Frees the memory, and keeps the figures. */
 void reordering_finish(struct reordering *order);

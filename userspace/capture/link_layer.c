@@ -110,7 +110,8 @@ static bool decode_cooked(struct link_layer *link, struct captured *packet)
 		start_bare(packet, layout->header_len, read_be16(header + layout->ethertype));
 	if (layout->interface)
 		packet->interface = read_be32(header + layout->interface);
-	return repeat_filter_admits(link->repeats, packet, layout->interface ? packet->interface : 0,
+	return repeat_filter_admits(link->repeats, packet,
+				    layout->interface ? packet->interface : 0,
 				    header[layout->direction] == LINUX_SLL_OUTGOING);
 }
 

@@ -16,35 +16,73 @@ enum {
 	KIND_PORT = 3 << 16,
 };
 
-static const struct {
+/* GRE is a kind of its own if it has no numbers. */
+#define KIND_PLAIN_GRE (KIND_PROTOCOL | 0x100 | IPPROTO_GRE)
+#define GRE_SEQUENCE   0x10
+
+#define INSIDE(wrapper, device) \
+	"reseq does not look inside " wrapper ": capture, and put the rule, on " device "."
+
+static const struct kind_name {
 	u32 kind;
 	const char *name;
+	const char *remedy; /* if numbers may be hidden in it */
 } names[] = {
-	{ KIND_ETHERTYPE, "without an EtherType" },
-	{ KIND_ETHERTYPE | ETH_P_IP, "IPv4 (fragments, or cut short)" },
-	{ KIND_ETHERTYPE | ETH_P_IPV6, "IPv6 (fragments, or cut short)" },
-	{ KIND_ETHERTYPE | ETH_P_ARP, "ARP" },
-	{ KIND_ETHERTYPE | ETH_P_MPLS_UC, "MPLS" },
-	{ KIND_ETHERTYPE | ETH_P_LLDP, "LLDP" },
-	{ KIND_ETHERTYPE | ETH_P_1588, "PTP" },
-	{ KIND_PROTOCOL | IPPROTO_TCP, "TCP" },
-	{ KIND_PROTOCOL | IPPROTO_UDP, "UDP" },
-	{ KIND_PROTOCOL | IPPROTO_ICMP, "ICMP" },
-	{ KIND_PROTOCOL | IPPROTO_ICMPV6, "ICMPv6" },
-	{ KIND_PROTOCOL | IPPROTO_GRE, "GRE" },
-	{ KIND_PROTOCOL | IPPROTO_ESP, "ESP" },
+	{ KIND_ETHERTYPE, "without an EtherType", NULL },
+	{ KIND_ETHERTYPE | ETH_P_IP, "IPv4 (fragments, or cut short)", NULL },
+	{ KIND_ETHERTYPE | ETH_P_IPV6, "IPv6 (fragments, or cut short)", NULL },
+	{ KIND_ETHERTYPE | ETH_P_ARP, "ARP", NULL },
+	{ KIND_ETHERTYPE | ETH_P_MPLS_UC, "MPLS", NULL },
+	{ KIND_ETHERTYPE | ETH_P_LLDP, "LLDP", NULL },
+	{ KIND_ETHERTYPE | ETH_P_1588, "PTP", NULL },
+	{ KIND_ETHERTYPE | ETH_P_MACSEC, "MACsec", NULL },
+	{ KIND_ETHERTYPE | ETH_P_PPP_SES, "PPPoE",
+	  INSIDE("PPPoE", "the PPP device, such as ppp0") },
+	{ KIND_PROTOCOL | IPPROTO_TCP, "TCP", NULL },
+	{ KIND_PROTOCOL | IPPROTO_UDP, "UDP", NULL },
+	{ KIND_PROTOCOL | IPPROTO_ICMP, "ICMP", NULL },
+	{ KIND_PROTOCOL | IPPROTO_ICMPV6, "ICMPv6", NULL },
+	{ KIND_PROTOCOL | IPPROTO_GRE, "GRE", NULL },
+	{ KIND_PROTOCOL | IPPROTO_ESP, "ESP", NULL },
+	{ KIND_PROTOCOL | IPPROTO_IPIP, "IPv4 in IP", INSIDE("IP in IP", "the tunnel's device") },
+	{ KIND_PROTOCOL | IPPROTO_IPV6, "IPv6 in IP", INSIDE("IP in IP", "the tunnel's device") },
+	{ KIND_PLAIN_GRE, "GRE without sequence numbers",
+	  "Give the sender's GRE device 'oseq', so that it numbers its packets; or capture, and put "
+	  "the rule, on the receiver's GRE device." },
+	{ KIND_PORT | 4789, "VXLAN", INSIDE("VXLAN", "the vxlan device") },
+	{ KIND_PORT | 8472, "VXLAN (port 8472)", INSIDE("VXLAN", "the vxlan device") },
+	{ KIND_PORT | 6081, "Geneve", INSIDE("Geneve", "the geneve device") },
+	{ KIND_PORT | 1194, "OpenVPN",
+	  "OpenVPN shows its numbers only with an AEAD cipher, such as AES-256-GCM; CBC hides them." },
 };
+
+static const struct kind_name *name_of(u32 kind)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (names[i].kind == kind)
+			return &names[i];
+	return NULL;
+}
+
+/* Of two ports that we do not know, the lower is the likelier to name the service. */
+static u32 kind_of_ports(u16 source, u16 destination)
+{
+	if (!source || name_of(KIND_PORT | destination))
+		return KIND_PORT | destination;
+	return KIND_PORT | (name_of(KIND_PORT | source) ? source : min(source, destination));
+}
 
 static u32 kind_of(struct reseq_frame *frame)
 {
 	u32 ethertype = frame->type < ETH_P_802_3_MIN ? 0 : frame->type;
+	const u8 *gre;
 
 	if (!frame_enter_ip(frame))
 		return KIND_ETHERTYPE | ethertype;
-	if (!frame_enter_udp(frame, 0, U16_MAX))
-		return KIND_PROTOCOL | frame->type;
-	/* The lower port is the likelier to name the service. */
-	return KIND_PORT | min(frame->ports >> 16, frame->ports & 0xffff);
+	if (frame_enter_udp(frame, 0, U16_MAX))
+		return kind_of_ports(frame->ports >> 16, frame->ports);
+	gre = frame->type == IPPROTO_GRE ? frame_read(frame, 0, 1) : NULL;
+	return gre && !(*gre & GRE_SEQUENCE) ? KIND_PLAIN_GRE : KIND_PROTOCOL | frame->type;
 }
 
 void other_traffic_add(struct other_traffic *others, const struct captured *packet, bool has_number)
@@ -79,13 +117,9 @@ static void print_kind(FILE *out, u32 kind)
 {
 	u16 type = kind;
 
-	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		if (names[i].kind == kind) {
-			fputs(names[i].name, out);
-			return;
-		}
-	}
-	if (kind - type == KIND_ETHERTYPE)
+	if (name_of(kind))
+		fputs(name_of(kind)->name, out);
+	else if (kind - type == KIND_ETHERTYPE)
 		fprintf(out, "EtherType 0x%04x", type);
 	else
 		fprintf(out, "%s %u", kind - type == KIND_PORT ? "UDP port" : "IP protocol", type);
@@ -107,6 +141,21 @@ struct other_traffic_text other_traffic_describe(const struct other_traffic *oth
 		fprintf(out, ", %llu other", sorted.packets);
 	fclose(out);
 	return words;
+}
+
+const char *other_traffic_hidden(const struct other_traffic *others, u64 more_than)
+{
+	const char *remedy = NULL;
+
+	for (size_t i = 0; i < others->count; i++) {
+		const struct kind_name *name = name_of(others->entries[i].kind);
+
+		if (name && name->remedy && others->entries[i].packets > more_than) {
+			more_than = others->entries[i].packets;
+			remedy = name->remedy;
+		}
+	}
+	return remedy;
 }
 
 void other_traffic_add_warnings(const struct other_traffic *others, struct warnings *warnings)

@@ -29,6 +29,9 @@ void other_traffic_add(struct other_traffic *others, const struct captured *pack
 		       bool has_number);
 void other_traffic_add_warnings(const struct other_traffic *others, struct warnings *warnings);
 
+/* What to do about the commonest wrapper that hides numbers, if it has so many packets; or NULL. */
+const char *other_traffic_hidden(const struct other_traffic *others, u64 more_than);
+
 /* "90 TCP, 8 UDP port 53, 2 ARP" */
 struct other_traffic_text other_traffic_describe(const struct other_traffic *others);
 

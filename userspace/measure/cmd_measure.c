@@ -5,14 +5,15 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "advice/rule_text.h"
 #include "commands.h"
 #include "common/cli.h"
 #include "common/output_file.h"
 #include "measure/report.h"
-#include "options/flags.h"
 
 struct request {
 	struct reseq_options options;
+	struct selector selector;
 	const char *file, *device, *plot;
 	u64 duration;
 	bool json, help;
@@ -22,19 +23,21 @@ static void print_help(void)
 {
 	printf("Usage: reseq measure FILE [OPTION...]\n"
 	       "       reseq measure --dev DEV [--for TIME] [OPTION...]\n"
-	       "Find the numbered flows, their loss and reordering, and the timeout and buffer\n"
-	       "that would have discarded nothing. FILE is pcap or pcapng, gzipped or not; - is\n"
-	       "standard input.\n\n"
+	       "Find the numbered flows, their loss, reordering and paths, and the rule that\n"
+	       "would have discarded nothing but copies. FILE is pcap or pcapng, gzipped or\n"
+	       "not; - is standard input.\n\n"
 	       "  --dev DEV           capture on a device, or on 'any'\n"
 	       "  --for TIME          for this long; Ctrl-C ends it sooner\n"
 	       "  --seq CARRIER       look for this one only. Quote more words with it, as in\n"
 	       "                      'raw base udp offset 4 bits 32'\n"
-	       "  --port P[-Q]        only on these UDP ports\n"
+	       "  --port P[-Q],...    only on these ports\n"
+	       "  --src, --dst ADDRESS,...  --vlan N,...  --proto NAME,...  --label N,...\n"
+	       "                      only such packets, as in 'reseq apply'\n"
 	       "  --key auto|id|none  what tells flows apart; id joins redundant legs\n"
 	       "  --modulus N         the numbers wrap at N\n"
 	       "  --window N          further behind than this, a number is a restart\n"
 	       "  --idle TIME         and so is any old number after this much silence\n"
-	       "  --plot FILE.svg     draw the late packets, and what each timeout would cost\n"
+	       "  --plot FILE.svg     draw the late packets, the paths, and what a timeout costs\n"
 	       "  --json              print JSON\n\n"
 	       "Carriers: %s\n\n"
 	       "Example:\n"
@@ -65,7 +68,7 @@ static int take_option(struct request *request, int option, struct error *error)
 		request->help = true;
 		return 0;
 	default:
-		return options_take_flag(&request->options, option, optarg, error);
+		return rule_take_flag(&request->options, &request->selector, option, optarg, error);
 	}
 }
 
@@ -117,51 +120,53 @@ static int open_plot(const struct request *request, struct output_file *plot, st
 	return 0;
 }
 
-static int save_plot(struct output_file *plot, struct measurement *measurement,
-		     const struct source *source, struct error *error)
+static int save_plot(struct output_file *plot, struct report *report, struct error *error)
 {
-	if (!measurement->flow_count)
+	if (!report->given.measurement.flow_count)
 		return error_set(error, "there is no flow to draw, so %s is not written",
 				 plot->name);
-	return measurement_plot(plot->stream, measurement, source, error) ?:
-		       output_file_commit(plot, error);
+	return report_plot(plot->stream, report, error) ?: output_file_commit(plot, error);
 }
 
-static int measure(const struct request *request, struct measurement *measurement,
-		   struct source *source, struct output_file *plot, struct error *error)
+static int measure(const struct request *request, struct traffic *traffic, struct source *source,
+		   struct output_file *plot, struct error *error)
 {
-	if (measurement_read(measurement, source, error) || measurement_size(measurement, error))
-		return -1;
+	struct report report;
+	int result = report_make(&report, traffic, source, error);
 
-	if (!request->json) {
-		measurement_print(plot->is_stdout ? stderr : stdout, measurement, source);
-	} else {
-		if (!measurement->flow_count)
-			*warnings_next(&measurement->warnings) =
-				measurement_why_empty(measurement, source);
-		json_print(measurement_json(measurement, source));
+	if (!result && !request->json) {
+		report_print(plot->is_stdout ? stderr : stdout, &report);
+	} else if (!result) {
+		if (!report.given.measurement.flow_count)
+			*warnings_next(&report.warnings) =
+				measurement_why_empty(&report.given.measurement, source);
+		json_print(report_json(&report));
 	}
-	warnings_print(&measurement->warnings);
-	return request->plot ? save_plot(plot, measurement, source, error) : 0;
+	warnings_print(&report.warnings);
+	if (!result && request->plot)
+		result = save_plot(plot, &report, error);
+	report_free(&report);
+	return result;
 }
 
 static int run(const struct request *request)
 {
 	struct output_file plot = {};
-	struct measurement measurement;
+	struct traffic traffic;
 	struct source source;
 	struct error error;
 	int result = -1;
 
-	if (measurement_init(&measurement, &request->options, &error))
+	if (selector_check(&request->selector, &request->options, &error) ||
+	    traffic_init(&traffic, &request->options, &request->selector, &error))
 		return cli_usage_error("%s", error.text);
 	if (!open_plot(request, &plot, &error) && !open_source(request, &source, &error)) {
-		result = measure(request, &measurement, &source, &plot, &error);
+		result = measure(request, &traffic, &source, &plot, &error);
 		source_close(&source);
 	}
 	if (plot.stream)
 		output_file_discard(&plot);
-	measurement_free(&measurement);
+	traffic_free(&traffic);
 	return result ? cli_fail("%s", error.text) : EXIT_SUCCESS;
 }
 
@@ -169,6 +174,7 @@ int cmd_measure(int argc, char **argv)
 {
 	static const struct option table[] = {
 		QDISC_FLAGS,
+		RULE_SELECTOR_FLAGS,
 		{ "dev", required_argument, NULL, 'd' },
 		{ "for", required_argument, NULL, 'f' },
 		{ "plot", required_argument, NULL, 'p' },

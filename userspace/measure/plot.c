@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "analysis/simulated_buffer.h"
 #include "common/memory.h"
 #include "measure/report.h"
 #include "text/chart.h"
@@ -18,15 +19,18 @@
 /* The close-up reaches this many packets, or else an RTO, to either side of the overtaking. */
 #define MARGIN_PACKETS 10
 
+/* Its series are the flow's paths, if it has several; or else "in order" and "late". */
 struct scatter {
-	struct chart_series *in_order, *late;
-	u64 seen, stride;
+	struct chart_series *series[TC_RESEQ_MAX_PATHS];
+	u64 seen[TC_RESEQ_MAX_PATHS], stride;
 };
 
 struct drawing {
+	const struct measurement *measurement;
 	const struct flow *flow;
-	struct reordering order;
-	struct reordering_budget budget;
+	const struct flow_needs *needs;
+	struct flow again; /* the same, measured once more to see each packet */
+	struct reordering_memory memory;
 	struct simulated_pool pool;
 	struct simulated_buffer *buffers[STEPS];
 
@@ -38,8 +42,10 @@ struct drawing {
 	/* However that is thinned out, each column of pixels keeps its highest late packet. */
 	struct peak {
 		bool exists;
+		u32 series;
 		double x, y;
 	} peaks[PIXELS];
+	struct scatter lags;
 };
 
 struct time_unit {
@@ -67,7 +73,7 @@ static struct short_text axis_label(const char *what, struct time_unit unit)
 /* With no reordering there is no RTO to go by, and what a needless T would cost is shown. */
 static u64 timeout_at(const struct flow *flow, int step)
 {
-	return (flow->timeout ?: NSEC_PER_MSEC) * step / STEPS_TO_RTO;
+	return (flow_timeout(flow) ?: NSEC_PER_MSEC) * step / STEPS_TO_RTO;
 }
 
 static u64 duration_of(const struct flow *flow)
@@ -75,62 +81,91 @@ static u64 duration_of(const struct flow *flow)
 	return flow->last_time - flow->first_time;
 }
 
-static void add_point(struct scatter *scatter, bool late, bool essential, double x, double y)
+static u64 longest_lag(const struct flow *flow)
 {
-	if (scatter->seen++ % scatter->stride == 0 || essential)
-		chart_add_point(late ? scatter->late : scatter->in_order, x, y);
+	u64 longest = 0;
+
+	for (u32 i = 0; i < flow->paths.count; i++)
+		longest = max(longest, flow->paths.list[i].max_lag);
+	return longest;
 }
 
-static void add_to_close_up(struct drawing *drawing, u64 time, bool late)
+static void add_point(struct scatter *scatter, u32 series, bool essential, double x, double y)
 {
-	const struct reordering *order = &drawing->order, *final = &drawing->flow->order;
+	if (scatter->seen[series]++ % scatter->stride == 0 || essential)
+		chart_add_point(scatter->series[series], x, y);
+}
+
+static void add_to_close_up(struct drawing *drawing, u64 time, const struct finding *finding,
+			    u32 series)
+{
+	const struct reordering *order = &drawing->again.order, *final = &drawing->flow->order;
 
 	if (order->packets == 1 && !final->reordered)
-		drawing->number = order->number;
-	if (time < drawing->from || time > drawing->to ||
+		drawing->number = finding->number;
+	if (time < drawing->from || time > drawing->to || finding->of_old_life ||
 	    (final->reordered && order->restarts != final->worst.restarts))
 		return;
-	add_point(&drawing->close_up, late, order->number == drawing->number,
+	add_point(&drawing->close_up, series, finding->number == drawing->number,
 		  (s64)(time - drawing->time) / unit_for(drawing->to - drawing->from).ns,
-		  (s64)(order->number - drawing->number));
+		  (s64)(finding->number - drawing->number));
 }
 
-static void add_to_whole(struct drawing *drawing, u64 time, bool late)
+static void add_to_whole(struct drawing *drawing, u64 time, const struct finding *finding,
+			 u32 series)
 {
 	const struct flow *flow = drawing->flow;
 	u64 elapsed = time - flow->first_time;
 	struct peak *peak = &drawing->peaks[elapsed / (duration_of(flow) / PIXELS + 1)];
 	double x = elapsed / unit_for(duration_of(flow)).ns;
-	double y = drawing->order.lateness / unit_for(flow->order.rto).ns;
+	double y = finding->lateness / unit_for(flow->order.rto).ns;
 
-	add_point(&drawing->whole, late, false, x, y);
-	if (late && y >= peak->y)
-		*peak = (struct peak){ true, x, y };
+	if (flow->paths.count > 1)
+		add_point(&drawing->lags, series, false, x,
+			  finding->lag / unit_for(longest_lag(flow)).ns);
+	if (finding->kind == ARRIVAL_DUPLICATE)
+		return;
+	add_point(&drawing->whole, series, false, x, y);
+	if (finding->kind == ARRIVAL_REORDERED && y >= peak->y)
+		*peak = (struct peak){ true, series, x, y };
 }
 
-static void visit(void *context, u32 index, const struct arrival *noted)
+static void visit(void *context, struct logged *logged)
 {
 	struct drawing *drawing = context;
-	struct arrival arrival = *noted;
-	u64 reordered = drawing->order.reordered;
+	const struct measurement *measurement = drawing->measurement;
+	const struct leg *leg = measurement->traffic->legs[logged->leg];
+	u32 paths = drawing->flow->paths.count, series;
+	const struct arrival *arrival;
+	struct finding finding;
 
-	if (index != drawing->flow->index)
+	if (measurement->flow_of_leg[logged->leg] != drawing->flow)
 		return;
+	arrival = measurement_arrival(measurement, logged);
+	finding = flow_add(&drawing->again, leg, measurement->path_of_leg, arrival);
 	for (int step = 0; step < STEPS; step++)
-		simulated_buffer_add(drawing->buffers[step], &arrival);
-	reordering_add(&drawing->order, &arrival);
-	if (arrival.duplicate)
+		simulated_buffer_add(drawing->buffers[step], leg, arrival,
+				     measurement_is_copy(measurement, logged));
+	if (finding.path == NO_PATH || (paths == 1 && finding.kind == ARRIVAL_DUPLICATE))
 		return;
-	add_to_close_up(drawing, arrival.time, drawing->order.reordered != reordered);
-	add_to_whole(drawing, arrival.time, drawing->order.reordered != reordered);
+	series = paths > 1 ? min(finding.path, paths - 1) : finding.kind == ARRIVAL_REORDERED;
+	add_to_close_up(drawing, arrival->time, &finding, series);
+	add_to_whole(drawing, arrival->time, &finding, series);
 }
 
-static struct scatter add_scatter(struct chart_panel *panel, double packets)
+static struct scatter add_scatter(struct chart_panel *panel, const struct paths *paths,
+				  double packets)
 {
 	struct scatter scatter = { .stride = packets / MAX_POINTS + 1 };
 
-	scatter.in_order = chart_add_series(panel, CHART_SCATTER, "in order");
-	scatter.late = chart_add_series(panel, CHART_SCATTER, "late");
+	if (paths->count == 1) {
+		scatter.series[0] = chart_add_series(panel, CHART_SCATTER, "in order");
+		scatter.series[1] = chart_add_series(panel, CHART_SCATTER, "late");
+		return scatter;
+	}
+	for (u32 i = 0; i < paths->count; i++)
+		scatter.series[i] =
+			chart_add_series(panel, CHART_SCATTER, path_title(paths, i).text);
 	return scatter;
 }
 
@@ -154,7 +189,7 @@ static void frame_close_up(struct drawing *drawing)
 static void add_close_up_panel(struct chart *chart, struct drawing *drawing)
 {
 	const struct flow *flow = drawing->flow;
-	struct flow_identity identity = measurement_identify(flow);
+	struct flow_identity identity = flow_identity_of(flow);
 	char *heading = xasprintf("%s %s", identity.carrier, flow_label(&identity).text);
 	struct time_unit unit = unit_for(drawing->to - drawing->from);
 	bool late = flow->order.reordered;
@@ -167,8 +202,9 @@ static void add_close_up_panel(struct chart *chart, struct drawing *drawing)
 	chart_set_heading(panel, heading);
 	free(heading);
 	drawing->close_up =
-		add_scatter(panel, (double)flow->order.packets * (drawing->to - drawing->from) /
-					   max(duration_of(flow), 1));
+		add_scatter(panel, &flow->paths,
+			    (double)flow->order.packets * (drawing->to - drawing->from) /
+				    max(duration_of(flow), 1));
 	if (!late)
 		return;
 	rto = chart_add_series(panel, CHART_LINE, "RTO");
@@ -184,8 +220,35 @@ static void add_whole_panel(struct chart *chart, struct drawing *drawing)
 		chart, title, axis_label("time", unit_for(duration_of(drawing->flow))).text,
 		axis_label("late by", unit_for(order->rto)).text);
 
-	drawing->whole = add_scatter(panel, order->packets);
+	drawing->whole = add_scatter(panel, &drawing->flow->paths, order->packets);
 	free(title);
+}
+
+static void add_path_panels(struct chart *chart, struct drawing *drawing)
+{
+	const struct flow *flow = drawing->flow;
+	const struct paths *paths = &flow->paths;
+	char *title = xasprintf("%u paths, %s", paths->count,
+				paths->keep_order ? "each in order" : "not each in order");
+	struct chart_series *came, *reordered, *missed = NULL;
+	struct chart_panel *panel =
+		chart_add_panel(chart, title, axis_label("time", unit_for(duration_of(flow))).text,
+				axis_label("behind the fastest", unit_for(longest_lag(flow))).text);
+
+	drawing->lags = add_scatter(panel, paths, flow->order.packets);
+	free(title);
+	panel = chart_add_panel(chart, "Packets on each path", NULL, "packets");
+	came = chart_add_series(panel, CHART_BARS, "came");
+	reordered = chart_add_series(panel, CHART_BARS, "reordered within it");
+	if (paths->loss_is_known)
+		missed = chart_add_series(panel, CHART_BARS, "missed");
+	for (u32 i = 0; i < paths->count; i++) {
+		chart_add_category(panel, path_title(paths, i).text);
+		chart_add_point(came, i, paths->list[i].packets);
+		chart_add_point(reordered, i, paths->list[i].reordered);
+		if (missed)
+			chart_add_point(missed, i, paths->list[i].missed);
+	}
 }
 
 static void add_timeout_panels(struct chart *chart, struct drawing *drawing)
@@ -193,20 +256,25 @@ static void add_timeout_panels(struct chart *chart, struct drawing *drawing)
 	const struct flow *flow = drawing->flow;
 	struct time_unit unit = unit_for(timeout_at(flow, STEPS - 1)), delay_unit;
 	struct short_text x_label = axis_label("timeout T", unit);
-	char *name = xasprintf("none from T = %s", format_time(flow->timeout).text);
+	char *name = xasprintf("none from T = %s", format_time(flow_timeout(flow)).text);
 	struct chart_series *discarded, *delay;
+	bool passes = flow->order.rule->late_pass;
 	double delays[STEPS], longest = 0;
 	struct chart_panel *panel;
 
-	panel = chart_add_panel(chart, "Packets discarded as T grows", x_label.text, "packets");
+	panel = chart_add_panel(chart,
+				passes ? "Packets left out of order as T grows" :
+					 "Packets discarded as T grows",
+				x_label.text, "packets");
 	discarded = chart_add_series(panel, CHART_LINE, NULL);
-	if (!flow->alone.discarded)
+	if (!drawing->needs->discarded && !flow->order.resent)
 		chart_add_point(chart_add_series(panel, CHART_SCATTER, name),
-				flow->timeout / unit.ns, 0);
+				flow_timeout(flow) / unit.ns, 0);
 	for (int step = 0; step < STEPS; step++) {
 		struct simulated_result result = simulated_buffer_finish(drawing->buffers[step]);
 
-		chart_add_point(discarded, timeout_at(flow, step) / unit.ns, result.discarded);
+		chart_add_point(discarded, timeout_at(flow, step) / unit.ns,
+				passes ? result.late : result.discarded);
 		delays[step] = result.total_delay / max(result.delivered, 1);
 		longest = fmax(longest, delays[step]);
 	}
@@ -221,25 +289,36 @@ static void add_timeout_panels(struct chart *chart, struct drawing *drawing)
 	free(name);
 }
 
-static int draw_flow(struct chart *chart, struct measurement *measurement, const struct flow *flow,
+static int draw_flow(struct chart *chart, const struct view *view, const struct flow *flow,
 		     struct error *error)
 {
-	struct drawing drawing = { .flow = flow };
+	const struct measurement *measurement = &view->measurement;
+	struct drawing drawing = {
+		.measurement = measurement,
+		.flow = flow,
+		.needs = &view->advice.needs[flow->index],
+		.again = { .name = flow->name, .legs = flow->legs, .leg_count = flow->leg_count },
+		.memory.recent = recent_packets_new(flow->order.packets),
+	};
 	int result;
 
-	drawing.order = (struct reordering){ .rule = flow->order.rule, .budget = &drawing.budget };
+	flow_begin(&drawing.again, &drawing.memory, measurement->path_of_leg);
 	for (int step = 0; step < STEPS; step++)
 		drawing.buffers[step] = simulated_buffer_new(&drawing.pool, flow->order.rule,
 							     timeout_at(flow, step));
 	frame_close_up(&drawing);
 	add_close_up_panel(chart, &drawing);
 	add_whole_panel(chart, &drawing);
-	result = arrival_log_play(&measurement->log, visit, &drawing, error);
+	if (flow->paths.count > 1)
+		add_path_panels(chart, &drawing);
+	result = arrival_log_play(&measurement->traffic->log, "Drawing", visit, &drawing, error);
 	for (const struct peak *peak = drawing.peaks; peak < drawing.peaks + PIXELS; peak++)
 		if (peak->exists)
-			chart_add_point(drawing.whole.late, peak->x, peak->y);
+			chart_add_point(drawing.whole.series[peak->series], peak->x, peak->y);
 	add_timeout_panels(chart, &drawing);
-	reordering_finish(&drawing.order);
+	flow_finish(&drawing.again);
+	paths_free(&drawing.again.paths);
+	free(drawing.memory.recent.notes);
 	simulated_pool_free(&drawing.pool);
 	return result;
 }
@@ -250,23 +329,26 @@ static int by_interest(const void *a, const void *b)
 
 	if (one->order.reordered != other->order.reordered)
 		return one->order.reordered > other->order.reordered ? -1 : 1;
+	if (one->paths.count != other->paths.count)
+		return one->paths.count > other->paths.count ? -1 : 1;
 	if (one->order.packets != other->order.packets)
 		return one->order.packets > other->order.packets ? -1 : 1;
 	return one->index < other->index ? -1 : 1;
 }
 
-int measurement_plot(FILE *out, struct measurement *measurement, const struct source *source,
-		     struct error *error)
+int report_plot(FILE *out, const struct report *report, struct error *error)
 {
+	const struct view *view = report->has_joined ? &report->joined : &report->given;
+	const struct measurement *measurement = &view->measurement;
 	struct flow **flows = measurement_sorted(measurement, by_interest);
-	char *title = xasprintf("Reordering in %s", basename(source->name));
+	char *title = xasprintf("Reordering in %s", basename(report->source->name));
 	struct chart *chart = chart_new(title);
 	int result = 0;
 
 	chart_set_columns(chart, 2);
 	for (size_t i = 0; i < min(measurement->flow_count, FLOWS_DRAWN) && !result; i++)
-		if (!i || flows[i]->order.reordered)
-			result = draw_flow(chart, measurement, flows[i], error);
+		if (!i || flows[i]->order.reordered || flows[i]->paths.count > 1)
+			result = draw_flow(chart, view, flows[i], error);
 	if (!result)
 		chart_write(chart, out);
 	chart_free(chart);

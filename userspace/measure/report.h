@@ -1,16 +1,39 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The result of "reseq measure", from a measurement that has been sized. */
+/* The result of "reseq measure", and the ways to show it. */
 #ifndef RESEQ_MEASURE_REPORT_H
 #define RESEQ_MEASURE_REPORT_H
 
+#include "advice/advice.h"
 #include "analysis/measurement.h"
 
-void measurement_print(FILE *out, const struct measurement *measurement,
-		       const struct source *source);
-json_t *measurement_json(const struct measurement *measurement, const struct source *source);
+/* The traffic under one key. */
+struct view {
+	struct measurement measurement;
+	struct advice advice;
+};
+
+/* Must stay where it is. */
+struct report {
+	const struct source *source;
+	struct view given;
+	/* Only the user knows whether legs should be joined: a relay sends copies too. */
+	bool has_joined;
+	struct view joined;
+	struct warnings warnings;
+};
+
+/* Reads @source to its end. Even a failure leaves something to free. */
+int report_make(struct report *report, struct traffic *traffic, struct source *source,
+		struct error *error);
+void report_free(struct report *report);
+
+/* In the order of their first packets; to be given to free(). */
+struct flow **report_flows(const struct view *view);
+
+void report_print(FILE *out, const struct report *report);
+json_t *report_json(const struct report *report);
 
 /* Draws the flows with the most reordering as SVG. There must be a flow. */
-int measurement_plot(FILE *out, struct measurement *measurement, const struct source *source,
-		     struct error *error);
+int report_plot(FILE *out, const struct report *report, struct error *error);
 
 #endif

@@ -2,10 +2,10 @@
 /* reseq replay: a capture as it would have left the qdisc. */
 #include <stdlib.h>
 
+#include "advice/rule_text.h"
 #include "commands.h"
 #include "common/cli.h"
 #include "common/output_file.h"
-#include "options/flags.h"
 #include "replay/replay.h"
 
 static void print_help(void)
@@ -20,10 +20,15 @@ static void print_help(void)
 	       "  --buffer B                 the most bytes that a flow holds\n"
 	       "  --json                     print JSON\n\n"
 	       "As in tc-reseq(8):\n"
-	       "  --port P[-Q]               --key auto|id|none     --modulus N\n"
+	       "  --port P[-Q],...           --key auto|id|none     --modulus N\n"
 	       "  --start wait|first|NUMBER  --late drop|pass       --overflow drop|flush\n"
+	       "  --drop allowed|never       --strays revert|follow --untag\n"
 	       "  --window N                 --idle TIME            --packets N\n"
-	       "  --flows N                  --memory-limit BYTES   --untag\n\n"
+	       "  --paths N                  --path ID=TIME         --adapt TIME\n"
+	       "  --path-by order|dev|source|destination|vlan\n"
+	       "  --flows N                  --limit N              --memory-limit BYTES\n\n"
+	       "As in 'reseq apply', to let all other packets pass:\n"
+	       "  --src, --dst ADDRESS,...   --vlan N,...   --proto NAME,...   --label N,...\n\n"
 	       "Carriers: %s\n\n"
 	       "Example:\n"
 	       "  reseq replay call.pcap ordered.pcap --seq rtp --timeout 20ms --buffer 64kB\n",
@@ -34,13 +39,7 @@ static void report(const struct replay *replay, const struct source *source, FIL
 {
 	struct warnings warnings = {};
 
-	source_add_warnings(source, &warnings);
-	other_traffic_add_warnings(&replay->others, &warnings);
-	if (!replay->engine.table.count && replay->others.packets)
-		warnings_add(&warnings,
-			     "the rule matched none of the packets: %s; "
-			     "'reseq measure' finds the carrier and the port",
-			     other_traffic_describe(&replay->others).text);
+	replay_add_warnings(replay, source, &warnings);
 	if (json) {
 		json_t *root = replay_json(replay, source, &warnings);
 
@@ -81,12 +80,15 @@ int cmd_replay(int argc, char **argv)
 {
 	static const struct option table[] = {
 		QDISC_FLAGS,
+		PATH_TIMEOUT_FLAG,
+		RULE_SELECTOR_FLAGS,
 		{ "json", no_argument, NULL, 'j' },
 		{ "help", no_argument, NULL, 'h' },
 		{},
 	};
 	u64 needed = RESEQ_OPTION(CARRIER) | RESEQ_OPTION(TIMEOUT) | RESEQ_OPTION(BUFFER);
 	struct reseq_options options = {};
+	struct selector selector = {};
 	struct replay replay;
 	struct error error;
 	bool json = false;
@@ -100,7 +102,7 @@ int cmd_replay(int argc, char **argv)
 			return EXIT_SUCCESS;
 		}
 		json |= option == 'j';
-		if (is_qdisc_flag(option) && options_take_flag(&options, option, optarg, &error))
+		if (option != 'j' && rule_take_flag(&options, &selector, option, optarg, &error))
 			return cli_usage_error("%s", error.text);
 	}
 	if (argc - optind != 2)
@@ -108,7 +110,7 @@ int cmd_replay(int argc, char **argv)
 	if ((options.given & needed) != needed)
 		return cli_usage_error(
 			"give --seq, --timeout and --buffer; 'reseq measure' suggests them");
-	if (replay_init(&replay, &options, &error))
+	if (replay_init(&replay, &options, &selector, &error))
 		return cli_usage_error("%s", error.text);
 	result = run(&replay, argv[optind], argv[optind + 1], json, &error);
 	replay_free(&replay);

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "common/memory.h"
+#include "analysis/measurement.h"
 
 /* Roughly what an sk_buff takes beyond its data, for a memory_limit. */
 #define SKB_OVERHEAD 768
@@ -14,17 +14,27 @@ struct replay_packet {
 	u8 data[];
 };
 
-int replay_init(struct replay *replay, const struct reseq_options *options, struct error *error)
+int replay_init(struct replay *replay, const struct reseq_options *options,
+		const struct selector *selector, struct error *error)
 {
 	u32 flows = reseq_option(options, TCA_RESEQ_FLOWS, RESEQ_DEFAULT_FLOWS);
 	const char *complaint;
 
-	*replay = (struct replay){ .options = *options };
-	complaint = reseq_rule_init(&replay->rule, options);
+	*replay = (struct replay){ .options = *options, .selector = *selector };
+	devices_number_paths(&replay->devices, &replay->options);
+	complaint = reseq_rule_init(&replay->rule, &replay->options);
 	if (complaint)
 		return error_set(error, "%s", complaint);
+	if (selector_check(selector, options, error))
+		return -1;
+	replay->selects = !selector_is_empty(selector);
+	replay->counts_resent = carrier_retransmits(replay->rule.carrier);
 	replay->memory = xcalloc(1, reseq_engine_size(flows));
 	reseq_engine_init(&replay->engine, replay->memory, flows);
+	if (reseq_rule_needs_paths(&replay->rule)) {
+		replay->paths = xcalloc(1, reseq_paths_size(flows));
+		reseq_engine_add_paths(&replay->engine, replay->paths);
+	}
 	replay->engine.ready.limit = reseq_option(options, TCA_RESEQ_LIMIT, RESEQ_DEFAULT_LIMIT);
 	replay->engine.memory_limit = reseq_option(options, TCA_RESEQ_MEMORY_LIMIT, U32_MAX);
 	return 0;
@@ -67,21 +77,27 @@ static struct replay_packet *copy_packet(const struct link_layer *link,
 	packet->caplen = captured->caplen - removed;
 	packet->len = captured->len - removed;
 	packet->host.len = captured->size;
+	packet->host.device = 0;
 	return packet;
 }
 
-static void enqueue(struct replay *replay, const struct link_layer *link,
+static void enqueue(struct replay *replay, const struct source *source,
 		    const struct captured *captured)
 {
 	bool limited = reseq_option_given(&replay->options, TCA_RESEQ_MEMORY_LIMIT);
 	u32 cost = limited ? min(captured->size, RESEQ_MAX_BYTES) + SKB_OVERHEAD : 1;
 	struct reseq_frame frame = captured->frame;
 	struct reseq_reading reading;
-	bool numbered = reseq_read(&frame, &replay->rule, &reading);
-	struct replay_packet *packet = copy_packet(link, captured, numbered && replay->rule.untag);
+	bool numbered = (!replay->selects || selector_matches(&replay->selector, &frame)) &&
+			reseq_read(&frame, &replay->rule, &reading);
+	struct replay_packet *packet =
+		copy_packet(&source->link, captured, numbered && replay->rule.untag);
 	enum reseq_verdict verdict;
 
 	if (numbered) {
+		if (replay->rule.path_by == TC_RESEQ_PATH_BY_DEV)
+			packet->host.device =
+				devices_find(&replay->devices, source, captured->interface);
 		verdict = reseq_arrive(&replay->engine, &replay->rule, &reading,
 				       &packet->host.packet, cost, captured->time);
 	} else {
@@ -92,7 +108,26 @@ static void enqueue(struct replay *replay, const struct link_layer *link,
 		free(packet);
 }
 
-int replay_run(struct replay *replay, struct source *source, FILE *out, struct error *error)
+static int count_resent(struct replay *replay, struct traffic *traffic, struct error *error)
+{
+	struct measurement measurement = {};
+	int result = traffic_finish(traffic, error) ?:
+			     measurement_make(&measurement, traffic, false, error);
+
+	for (size_t i = 0; i < measurement.flow_count; i++) {
+		const struct reordering *order = &measurement.flows[i]->order;
+
+		replay->resent += order->resent;
+		replay->overtaken += order->reordered;
+		replay->rto = max(replay->rto, order->rto);
+	}
+	measurement_free(&measurement);
+	return result;
+}
+
+/* @traffic, unless it is NULL, is given each packet too. */
+static int play(struct replay *replay, struct source *source, FILE *out, struct traffic *traffic,
+		struct error *error)
 {
 	pcap_t *format = must_have(pcap_open_dead_with_tstamp_precision(
 		pcap_datalink(source->pcap), pcap_snapshot(source->pcap),
@@ -111,14 +146,32 @@ int replay_run(struct replay *replay, struct source *source, FILE *out, struct e
 	while (!ferror(out) && (result = source_next(source, &captured, error)) > 0) {
 		expire(replay, captured.time);
 		replay->now = captured.time;
-		enqueue(replay, &source->link, &captured);
+		enqueue(replay, source, &captured);
 		write_ready(replay);
+		if (traffic)
+			traffic_add(traffic, source, &captured);
 	}
 	expire(replay, RESEQ_NEVER);
 	return min(result, 0);
 }
 
+int replay_run(struct replay *replay, struct source *source, FILE *out, struct error *error)
+{
+	struct traffic traffic;
+	int result;
+
+	if (!replay->counts_resent)
+		return play(replay, source, out, NULL, error);
+	if (traffic_init(&traffic, &replay->options, &replay->selector, error))
+		return -1;
+	result =
+		play(replay, source, out, &traffic, error) ?: count_resent(replay, &traffic, error);
+	traffic_free(&traffic);
+	return result;
+}
+
 void replay_free(struct replay *replay)
 {
+	free(replay->paths);
 	free(replay->memory);
 }

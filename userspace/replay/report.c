@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A replay's statistics, under the names that the qdisc's have. */
+#include "advice/rule_text.h"
+#include "options/json.h"
 #include "options/labels.h"
-#include "options/words.h"
+#include "options/lists.h"
 #include "replay/replay.h"
 
 static struct flow_identity identify(const struct reseq_flow *flow)
@@ -12,23 +14,115 @@ static struct flow_identity identify(const struct reseq_flow *flow)
 	return identity;
 }
 
+static u32 path_stats(const struct replay *replay, const struct reseq_flow *flow,
+		      struct reseq_path_stats *paths)
+{
+	u32 count = reseq_path_stats(flow, replay->now, paths);
+
+	for (u32 i = 0; i < count; i++)
+		devices_name(&replay->devices, &paths[i].id);
+	return count;
+}
+
+static void warn_of_devices(const struct replay *replay, const struct source *source,
+			    struct warnings *warnings)
+{
+	const struct devices *devices = &replay->devices;
+	const struct device *seen = NULL, *absent = NULL;
+
+	for (u32 i = devices->count; i--;)
+		*(devices->list[i].interface ? &seen : &absent) = &devices->list[i];
+	if (!seen)
+		warnings_add(
+			warnings,
+			"%s does not say which device a packet came by, so all are on one path; "
+			"capture with 'dumpcap -i DEV -i DEV'",
+			source->name);
+	else if (absent)
+		warnings_add(warnings, "no packet came by the path %s; %s has names such as %s",
+			     path_id_format(&absent->id).text, source->name,
+			     path_id_format(&seen->id).text);
+}
+
+void replay_add_warnings(const struct replay *replay, const struct source *source,
+			 struct warnings *warnings)
+{
+	bool matched = replay->others.packets < source->packets - source->repeats;
+
+	source_add_warnings(source, warnings);
+	other_traffic_add_warnings(&replay->others, warnings);
+	if (!matched && replay->others.packets)
+		warnings_add(warnings,
+			     "the rule matched none of the packets: %s; "
+			     "'reseq measure' finds the carrier and the port",
+			     other_traffic_describe(&replay->others).text);
+	if (matched && replay->rule.path_by == TC_RESEQ_PATH_BY_DEV)
+		warn_of_devices(replay, source, warnings);
+}
+
+static void print_if_any(FILE *out, const char *name, u64 count)
+{
+	if (count)
+		fprintf(out, ", %s %llu", name, count);
+}
+
 static void print_counters(FILE *out, const struct reseq_counters *counters, u32 peak_bytes)
 {
 	fprintf(out, "  delivered %llu, reordered %llu, timeouts %llu, lost %llu, restarts %llu\n",
 		counters->delivered, counters->reordered, counters->timeouts, counters->lost,
 		counters->restarts);
-	fprintf(out, "  late %llu, duplicates %llu, overflows %llu\n", counters->late,
+	fprintf(out, "  late %llu, duplicates %llu, overflows %llu", counters->late,
 		counters->duplicates, counters->overflows);
-	fprintf(out, "  peak %u B, longest hold %s\n", peak_bytes,
+	print_if_any(out, "strays", counters->strays);
+	print_if_any(out, "unnumbered", counters->unnumbered);
+	print_if_any(out, "copies passed", counters->copies_passed);
+	print_if_any(out, "path faults", counters->path_faults);
+	fprintf(out, "\n  peak %u B, longest hold %s\n", peak_bytes,
 		format_time(counters->max_hold).text);
 }
 
-static void print_hints(FILE *out, const struct reseq_totals *totals)
+static void print_flow(FILE *out, const struct replay *replay, const struct reseq_flow *flow)
 {
-	if (totals->counters.late || totals->counters.overflows || totals->table_full)
+	struct reseq_path_stats paths[TC_RESEQ_MAX_PATHS];
+	struct flow_identity identity = identify(flow);
+	u32 count = path_stats(replay, flow, paths);
+	struct reseq_stats stats;
+
+	fprintf(out, "\n%s %s\n", identity.carrier, flow_label(&identity).text);
+	print_counters(out, &flow->counters, flow->peak_bytes);
+	reseq_flow_stats(flow, replay->now, &stats);
+	if (reseq_stat_present(&stats, TCA_RESEQ_STATS_TIMEOUT_NOW_NS))
+		fprintf(out, "  timeout at the end %s\n",
+			format_time(stats.value[TCA_RESEQ_STATS_TIMEOUT_NOW_NS]).text);
+	for (const struct reseq_path_stats *path = paths; path < paths + count; path++)
+		fprintf(out, "  path %s: packets %llu, missed %llu, first %llu, skew %s\n",
+			path_id_format(&path->id).text,
+			reseq_path_stat(path, TCA_RESEQ_PATH_PACKETS),
+			reseq_path_stat(path, TCA_RESEQ_PATH_MISSED),
+			reseq_path_stat(path, TCA_RESEQ_PATH_FIRST),
+			format_time(reseq_path_stat(path, TCA_RESEQ_PATH_SKEW_NS)).text);
+}
+
+static void print_hints(FILE *out, const struct replay *replay)
+{
+	const struct reseq_totals *totals = &replay->engine.totals;
+	/* No T should wait for a retransmission. */
+	bool too_short = totals->counters.late &&
+			 (!replay->counts_resent || replay->rto > replay->rule.timeout);
+
+	if (too_short || totals->counters.overflows || totals->counters.path_faults ||
+	    totals->table_full)
 		fputc('\n', out);
-	if (totals->counters.late)
-		fputs("Late packets came after their gap was given up: raise --timeout.\n", out);
+	if (totals->counters.path_faults)
+		fputs("There are more paths than --paths says, or they do not keep order:\n"
+		      "'reseq measure' counts them.\n",
+		      out);
+	if (too_short)
+		fprintf(out, "Late packets came after their gap was given up: raise --%s.\n",
+			totals->counters.max_hold < replay->rule.timeout &&
+					replay->rule.least_timeout ?
+				"adapt" :
+				"timeout");
 	if (totals->counters.overflows)
 		fputs("Packets overflowed: raise --buffer, or any other limit that you set.\n",
 		      out);
@@ -40,23 +134,28 @@ static void print_hints(FILE *out, const struct reseq_totals *totals)
 void replay_print(FILE *out, const struct replay *replay, const struct source *source)
 {
 	const struct reseq_engine *engine = &replay->engine;
-	u64 packets = source->packets - source->repeats;
+	u64 packets = source->packets - source->repeats, delivered = 0;
 
 	fprintf(out, "%llu packet%s in, %llu out (%llu passed untouched), %llu discarded\n",
 		packets, plural(packets), replay->written, engine->totals.passed,
 		packets - replay->written);
+	if (replay->counts_resent)
+		fprintf(out, "On arrival, %llu had been overtaken, and %llu retransmitted\n",
+			replay->overtaken, replay->resent);
 	for (u32 slot = 1; slot <= engine->table.touched; slot++) {
 		const struct reseq_flow *flow = &engine->table.flows[slot];
-		struct flow_identity identity = identify(flow);
 
-		fprintf(out, "\n%s %s\n", identity.carrier, flow_label(&identity).text);
-		print_counters(out, &flow->counters, flow->peak_bytes);
+		if (flow->rule) {
+			print_flow(out, replay, flow);
+			delivered += flow->counters.delivered;
+		}
 	}
-	if (engine->table.count > 1) {
+	/* The table has only the flows that are left. */
+	if (engine->table.count > 1 || delivered < engine->totals.counters.delivered) {
 		fputs("\nall flows\n", out);
 		print_counters(out, &engine->totals.counters, engine->totals.peak_bytes);
 	}
-	print_hints(out, &engine->totals);
+	print_hints(out, replay);
 }
 
 static void add_stats(json_t *object, const struct reseq_stats *stats)
@@ -66,16 +165,20 @@ static void add_stats(json_t *object, const struct reseq_stats *stats)
 			json_object_set_new(object, stat_names[i], json_u64(stats->value[i]));
 }
 
-static json_t *flow_json(const struct reseq_flow *flow, u64 now)
+static json_t *flow_json(const struct replay *replay, const struct reseq_flow *flow)
 {
+	struct reseq_path_stats paths[TC_RESEQ_MAX_PATHS];
+	u32 count = path_stats(replay, flow, paths);
 	struct flow_identity identity = identify(flow);
 	json_t *object = json_object();
 	struct reseq_stats stats;
 
 	json_object_set_new(object, "seq", json_text(identity.carrier));
 	json_object_set_new(object, "key", json_text(flow_label(&identity).text));
-	reseq_flow_stats(flow, now, &stats);
+	reseq_flow_stats(flow, replay->now, &stats);
 	add_stats(object, &stats);
+	if (count)
+		json_object_set_new(object, "paths", path_stats_json(paths, count));
 	return object;
 }
 
@@ -87,17 +190,23 @@ json_t *replay_json(const struct replay *replay, const struct source *source,
 	u64 packets = source->packets - source->repeats;
 	struct reseq_stats stats;
 
-	json_object_set_new(root, "rule", json_text(options_format(&replay->options).text));
+	json_object_set_new(root, "rule",
+			    json_text(rule_text_format(&replay->options, &replay->selector).text));
 	json_object_set_new(root, "packets", json_u64(packets));
 	json_object_set_new(root, "seen_again", json_u64(source->repeats));
 	json_object_set_new(root, "written", json_u64(replay->written));
 	json_object_set_new(root, "discarded", json_u64(packets - replay->written));
+	if (replay->counts_resent) {
+		json_object_set_new(root, "overtaken", json_u64(replay->overtaken));
+		json_object_set_new(root, "retransmitted", json_u64(replay->resent));
+	}
 	reseq_engine_stats(&replay->engine, &stats);
 	/* The list of flows takes the place of their number. */
 	stats.present &= ~BIT_ULL(TCA_RESEQ_STATS_FLOWS);
 	add_stats(root, &stats);
 	for (u32 slot = 1; slot <= table->touched; slot++)
-		json_array_append_new(flows, flow_json(&table->flows[slot], replay->now));
+		if (table->flows[slot].rule)
+			json_array_append_new(flows, flow_json(replay, &table->flows[slot]));
 	json_object_set_new(root, "flows", flows);
 	json_object_set_new(root, "warnings", warnings_json(warnings));
 	return root;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "setup/flags.h"
 
+#include "advice/rule_text.h"
+
 #define MAX_HEADROOM 10000
 
 static int take_headroom(struct description *description, const char *value, struct error *error)
@@ -48,7 +50,8 @@ static int take_rule_flag(struct description *description, int flag, const char 
 	case FLAG_DST:
 		return take_selector(selector, selector_has(selector, "dst"), "dst", value, error);
 	case FLAG_VLAN:
-		return take_selector(selector, selector_has(selector, "vlan"), "vlan", value, error);
+		return take_selector(selector, selector_has(selector, "vlan"), "vlan", value,
+				     error);
 	case FLAG_CAPTURE:
 		return take_once(&description->capture, "capture", value, error);
 	case FLAG_NODE:
@@ -61,7 +64,7 @@ static int take_rule_flag(struct description *description, int flag, const char 
 	    reseq_option_given(&description->options, flag - QDISC_FLAG(UNSPEC)))
 		return error_set(error, "--%s is given twice; a rule has one",
 				 flag == QDISC_FLAG(CARRIER) ? "seq" : "port");
-	return options_take_flag(&description->options, flag, value, error);
+	return rule_take_flag(&description->options, selector, flag, value, error);
 }
 
 static int take_limit(struct reseq_options *limits, int flag, const char *value,

@@ -107,7 +107,7 @@ static int add_advised_rule(const struct description *description, const struct 
 	char *origin = xasprintf("measured T %s and B %llu, plus %llu%% headroom",
 				 format_time(advice->timeout_ns).text, advice->buffer_bytes,
 				 capture_headroom);
-	int err = add_rule(desired, &description->selector, &options, &bounds, origin, error);
+	int err = add_rule(desired, &advice->selector, &options, &bounds, origin, error);
 
 	free(origin);
 	return err;
@@ -121,11 +121,10 @@ static int rules_from_capture(const struct description *description, struct desi
 	int err;
 
 	capture_headroom = description->has_headroom ? description->headroom : DEFAULT_HEADROOM;
-	if (advice_from_capture(&advice, description->capture, &description->options, raise_timeout,
-				error))
+	if (advice_from_capture(&advice, description->capture, &description->options,
+				&description->selector, raise_timeout, error))
 		return -1;
-	for (size_t i = 0; i < advice.warning_count; i++)
-		cli_warn("%s", advice.warnings[i].text);
+	warnings_print(&advice.warnings);
 	err = add_advised_rule(description, advice.rules, desired, error);
 	/* Two carriers with no port to tell them apart cannot both have a rule. */
 	for (size_t i = 1; !err && i < advice.count; i++)

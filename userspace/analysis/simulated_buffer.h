@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* One flow through the module's engine, under some T and with no bound on the buffer. */
-#ifndef RESEQ_ADVICE_SIMULATED_BUFFER_H
-#define RESEQ_ADVICE_SIMULATED_BUFFER_H
+/* One flow through the module's engine, under some rule and with no bound on the buffer. */
+#ifndef RESEQ_ANALYSIS_SIMULATED_BUFFER_H
+#define RESEQ_ANALYSIS_SIMULATED_BUFFER_H
 
-#include "analysis/reordering.h"
+#include "analysis/leg.h"
 
 struct simulated_result {
 	u64 peak_bytes; /* so the least B that would have done */
-	u64 discarded;	/* copies aside */
+	u64 discarded;	/* true copies aside */
+	u64 late;	/* whether discarded or passed */
 	u64 restarts;
 	u64 delivered;
 	double total_delay;
@@ -21,7 +22,8 @@ struct simulated_pool {
 
 struct simulated_buffer *simulated_buffer_new(struct simulated_pool *pool,
 					      const struct reseq_rule *rule, u64 timeout);
-void simulated_buffer_add(struct simulated_buffer *buffer, const struct arrival *arrival);
+void simulated_buffer_add(struct simulated_buffer *buffer, const struct leg *leg,
+			  const struct arrival *arrival, bool is_copy);
 
 /* Lets the held packets time out, and frees the buffer. */
 struct simulated_result simulated_buffer_finish(struct simulated_buffer *buffer);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "advice/simulated_buffer.h"
+#include "analysis/simulated_buffer.h"
 
 #include <stdlib.h>
 
@@ -28,9 +28,14 @@ struct simulated_buffer {
 struct simulated_buffer *simulated_buffer_new(struct simulated_pool *pool,
 					      const struct reseq_rule *rule, u64 timeout)
 {
-	struct simulated_buffer *buffer = xcalloc(1, sizeof(*buffer) + reseq_engine_size(1));
+	size_t paths_size = reseq_rule_needs_paths(rule) ? reseq_paths_size(1) : 0;
+	size_t words = reseq_engine_size(1) / sizeof(u64) + 1;
+	struct simulated_buffer *buffer =
+		xcalloc(1, sizeof(*buffer) + words * sizeof(u64) + paths_size);
 
 	reseq_engine_init(&buffer->engine, buffer->memory, 1);
+	if (paths_size)
+		reseq_engine_add_paths(&buffer->engine, buffer->memory + words);
 	buffer->pool = pool;
 	buffer->rule = *rule;
 	buffer->rule.timeout = timeout;
@@ -76,11 +81,17 @@ static void expire(struct simulated_buffer *buffer, u64 now)
 	}
 }
 
-void simulated_buffer_add(struct simulated_buffer *buffer, const struct arrival *arrival)
+void simulated_buffer_add(struct simulated_buffer *buffer, const struct leg *leg,
+			  const struct arrival *arrival, bool is_copy)
 {
-	struct reseq_reading reading = { .number = arrival->number };
+	struct reseq_reading reading = { .number = arrival->number,
+					 .flags = arrival->flags,
+					 .span = arrival->span,
+					 .stamp = arrival->sending.stamp };
 	struct simulated_packet *packet;
 
+	if (buffer->rule.path_by)
+		reading.path = leg_path(leg, buffer->rule.path_by);
 	expire(buffer, arrival->time);
 	packet = take_packet(buffer->pool);
 	packet->host.len = arrival->size;
@@ -88,7 +99,7 @@ void simulated_buffer_add(struct simulated_buffer *buffer, const struct arrival 
 	buffer->engine.memory_limit = buffer->pool->held < MAX_HELD ? U32_MAX : 0;
 	if (reseq_arrive(&buffer->engine, &buffer->rule, &reading, &packet->host.packet, 1,
 			 arrival->time) > RESEQ_HELD) {
-		buffer->result.discarded += !arrival->duplicate;
+		buffer->result.discarded += !is_copy;
 		return_packet(buffer->pool, packet);
 	}
 	drain(buffer, arrival->time);
@@ -101,6 +112,7 @@ struct simulated_result simulated_buffer_finish(struct simulated_buffer *buffer)
 	expire(buffer, RESEQ_NEVER);
 	result = buffer->result;
 	result.peak_bytes = buffer->engine.totals.peak_bytes;
+	result.late = buffer->engine.totals.counters.late;
 	result.restarts = buffer->engine.totals.counters.restarts;
 	free(buffer);
 	return result;

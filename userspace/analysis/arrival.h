@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* All that is kept of a numbered packet. */
+#ifndef RESEQ_ANALYSIS_ARRIVAL_H
+#define RESEQ_ANALYSIS_ARRIVAL_H
+
+#include "common/types.h"
+
+/* When a TCP segment was sent, as far as its headers tell. */
+struct sending {
+	u32 stamp;
+	u16 ip_id;
+	bool stamped;
+};
+
+struct arrival {
+	u64 time;
+	u64 number; /* as on the wire */
+	u32 size;
+	u32 span;    /* how many numbers it takes up: one, except in TCP */
+	u32 flags;   /* the engine's, such as RESEQ_RESENT */
+	u32 content; /* a digest of what its copies on other legs would share */
+	struct sending sending;
+};
+
+/* A digest has three parts: of the header and length, of the payload, and how much of that. */
+#define CONTENT_HEADER	0x00000fff
+#define CONTENT_PAYLOAD 0x3ffff000
+#define CONTENT_BEGUN	0x40000000
+#define CONTENT_WHOLE	0x80000000
+
+/* The snap length may cut one copy shorter than another, behind a VLAN tag for instance. */
+static inline bool same_content(u32 one, u32 other)
+{
+	u32 differences = one ^ other;
+
+	return !(differences & (CONTENT_BEGUN | CONTENT_WHOLE) ? differences & CONTENT_HEADER :
+								 differences);
+}
+
+#endif

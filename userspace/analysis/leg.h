@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A leg is those packets of a flow that came by one route. Most flows have one. */
+#ifndef RESEQ_ANALYSIS_LEG_H
+#define RESEQ_ANALYSIS_LEG_H
+
+#include "analysis/arrival.h"
+#include "analysis/detect.h"
+#include "analysis/flow_index.h"
+#include "options/labels.h"
+
+/* It has no padding, so that it compares as memory. */
+struct route {
+	struct reseq_key ends; /* addresses, ports, and the carrier's id */
+	u32 interface;
+	u16 vlan;
+	u16 fields; /* those of @ends that are in use */
+};
+
+struct leg {
+	struct flow_index_entry name; /* its flow's, by the key that the user gave */
+	struct route route;
+	struct reseq_path_id device; /* all zeros if the capture does not tell */
+	u32 index;
+	u64 packets, bytes, first_time, last_time;
+	u64 round_trip; /* of TCP's handshake; zero if that was not captured */
+
+	bool is_mixed;		       /* it stands for all the routes past its flow's limit */
+	struct reseq_port_range ports; /* a rule has to name these, unless it names the other end */
+	bool is_resent;		       /* it has RIST's retransmissions, which were read as RTP */
+	const struct leg *resends;     /* the leg that had the originals, if known */
+
+	/* From streams_tell_apart() */
+	u32 stream; /* among the legs with its id */
+	u32 part;   /* among the legs with its name */
+};
+
+struct route route_of(const struct match *match, const struct captured *packet);
+struct arrival arrival_of(struct match *match, const struct captured *packet);
+
+/* The leg's name if "key id" joined legs; for most carriers, its name as it is. */
+struct flow_index_entry leg_name_by_id(const struct leg *leg);
+
+struct reseq_key_parts leg_ends(const struct leg *leg);
+
+/* What "path_by" would call the leg. All zeros for "order". */
+struct reseq_path_id leg_path(const struct leg *leg, u8 path_by);
+
+/* "10.0.0.1:4000 > 10.0.0.2:5004 vlan 7" */
+struct flow_label leg_label(const struct leg *leg);
+
+#define FIRST_EPHEMERAL_PORT 32768
+
+/* The port that will be the same next time: the destination, unless that is a client's. */
+static inline u16 lasting_port(u32 ports)
+{
+	u16 source = ports >> 16, destination = ports;
+
+	return destination >= FIRST_EPHEMERAL_PORT && source < FIRST_EPHEMERAL_PORT ? source :
+										      destination;
+}
+
+#endif

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * An id does not prove that two legs carry one stream: many senders leave the SSRC at zero. The
+ * packets do. Legs of one stream bring copies of each other's, or fill each other's gaps. Those
+ * of two streams bring different packets under one number, or count in different places.
+ */
+#include <stdlib.h>
+
+#include "analysis/overlap.h"
+#include "analysis/traffic.h"
+
+/* The legs that share an id; for a carrier that has no need of "key id", a flow's legs. */
+struct family {
+	struct flow_index_entry name; /* first, for flow_index_find() */
+	struct leg_progress *members;
+	struct overlap *overlaps; /* for each pair */
+	u32 count;
+};
+
+struct comparison {
+	struct family *families; /* room for one a leg */
+	size_t family_count;
+	struct membership {
+		struct family *family;
+		u32 place;
+	} * by_leg;
+	struct recent_packets recent;
+};
+
+enum kinship {
+	NO_EVIDENCE,
+	ONE_STREAM,
+	TWO_STREAMS,
+};
+
+static struct overlap *overlap_of(const struct family *family, u32 one, u32 other)
+{
+	u32 high = max(one, other);
+
+	return &family->overlaps[high * (high - 1) / 2 + min(one, other)];
+}
+
+static enum kinship kinship_of(const struct family *family, u32 one, u32 other)
+{
+	const struct overlap *overlap = overlap_of(family, one, other);
+	u64 fewer = min(family->members[one].leg->packets, family->members[other].leg->packets);
+
+	if (overlap->copies > overlap->clashes)
+		return ONE_STREAM;
+	/* A few clashes are strays, or a restart that one leg shows before the other. */
+	if (overlap->clashes > 1 && 4 * overlap->clashes > overlap->fills)
+		return TWO_STREAMS;
+	if (overlap->fills)
+		return ONE_STREAM;
+	return overlap->outside > 2 && 2 * overlap->outside > fewer ? TWO_STREAMS : NO_EVIDENCE;
+}
+
+/* Under a carrier's own key, other packets with the same numbers are forged, and no stream. */
+static bool may_share_id(const struct leg *leg)
+{
+	const struct probe *probe = leg->name.probe;
+
+	return !leg->is_mixed && !leg->is_resent && !probe->rule.carrier->counts_bytes &&
+	       (probe->by_id || probe->rule.key_fields != probe->reader.key_fields ||
+		probe_is(probe, "avtp"));
+}
+
+/* Returns whether there is anything to compare. */
+static bool gather_families(struct comparison *comparison, const struct traffic *traffic)
+{
+	struct flow_index by_name = {};
+	bool any_pair = false;
+
+	for (size_t i = 0; i < traffic->leg_count; i++) {
+		struct flow_index_entry name = leg_name_by_id(traffic->legs[i]);
+		struct family *family = flow_index_find(&by_name, &name);
+
+		if (!may_share_id(traffic->legs[i]) || (family && family->count == MAX_LEGS))
+			continue;
+		if (!family) {
+			family = &comparison->families[comparison->family_count++];
+			family->name = name;
+			flow_index_add(&by_name, &family->name);
+		}
+		family->members =
+			xreallocarray(family->members, family->count + 1, sizeof(*family->members));
+		family->members[family->count] = (struct leg_progress){ .leg = traffic->legs[i] };
+		comparison->by_leg[i] = (struct membership){ family, family->count++ };
+		any_pair |= family->count > 1;
+	}
+	flow_index_free(&by_name);
+	for (size_t i = 0; i < comparison->family_count; i++) {
+		struct family *family = &comparison->families[i];
+
+		family->overlaps = xcalloc(family->count * (family->count - 1) / 2 + 1,
+					   sizeof(*family->overlaps));
+	}
+	return any_pair;
+}
+
+static void compare(void *context, struct logged *logged)
+{
+	struct comparison *comparison = context;
+	struct family *family = comparison->by_leg[logged->leg].family;
+	u32 own = comparison->by_leg[logged->leg].place;
+
+	if (!family || family->count == 1 || logged->arrival.flags & RESEQ_RESENT)
+		return;
+	for (u32 other = 0; other < family->count; other++)
+		if (other != own)
+			overlap_add(overlap_of(family, own, other), &family->members[other],
+				    &comparison->recent, &logged->arrival);
+	leg_progress_add(&family->members[own], &comparison->recent, &logged->arrival);
+}
+
+static bool same_name(const struct family *family, u32 one, u32 other)
+{
+	return reseq_key_equal(&family->members[one].leg->name.key,
+			       &family->members[other].leg->name.key);
+}
+
+/*
+ * The stream for a leg, given those of the legs before it: one that it is known to carry, or else
+ * the first with which it has no quarrel.
+ */
+static u32 choose_stream(const struct family *family, u32 own, const u32 *streams, bool by_name)
+{
+	u64 known = 0, barred = 0;
+
+	for (u32 other = 0; other < own; other++) {
+		enum kinship kinship = kinship_of(family, own, other);
+
+		if (by_name && !same_name(family, own, other))
+			continue;
+		known |= (u64)(kinship == ONE_STREAM) << streams[other];
+		barred |= (u64)(kinship == TWO_STREAMS) << streams[other];
+	}
+	return __builtin_ctzll((known & ~barred) ?: ~barred);
+}
+
+static void divide(struct traffic *traffic, const struct family *family)
+{
+	u32 streams[MAX_LEGS], parts[MAX_LEGS];
+
+	for (u32 own = 0; own < family->count; own++) {
+		struct leg *leg = traffic->legs[family->members[own].leg->index];
+
+		leg->stream = streams[own] = choose_stream(family, own, streams, false);
+		leg->part = parts[own] = choose_stream(family, own, parts, true);
+		traffic->has_shared_id |= leg->stream;
+		for (u32 other = 0; other < own; other++)
+			traffic->has_parted_legs |= streams[other] == leg->stream &&
+						    kinship_of(family, own, other) == ONE_STREAM &&
+						    !same_name(family, own, other);
+	}
+}
+
+int streams_tell_apart(struct traffic *traffic, struct error *error)
+{
+	struct comparison comparison = {
+		.families = xcalloc(traffic->leg_count + 1, sizeof(*comparison.families)),
+		.by_leg = xcalloc(traffic->leg_count + 1, sizeof(*comparison.by_leg)),
+	};
+	int result = 0;
+
+	if (gather_families(&comparison, traffic)) {
+		comparison.recent = recent_packets_new(arrival_log_count(&traffic->log));
+		result = arrival_log_play(&traffic->log, "Comparing legs", compare, &comparison,
+					  error);
+	}
+	for (size_t i = 0; i < comparison.family_count; i++) {
+		divide(traffic, &comparison.families[i]);
+		free(comparison.families[i].members);
+		free(comparison.families[i].overlaps);
+	}
+	for (size_t i = 0; i < traffic->leg_count; i++) {
+		struct leg *leg = traffic->legs[i];
+
+		if (leg->resends) {
+			leg->stream = leg->resends->stream;
+			leg->part = leg->resends->part;
+		}
+	}
+	free(comparison.recent.notes);
+	free(comparison.families);
+	free(comparison.by_leg);
+	return result;
+}
