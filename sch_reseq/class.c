@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Classes: rules, and from TC_RESEQ_FIRST_FLOW the flows, which only a walk finds.
- * The tc core and its filters know a class by its minor, never by a pointer that
- * could outlive it.
+ * The tc core and other modules' filters know a class by its minor, never by a
+ * pointer that could outlive it.
  */
 #include "qdisc.h"
 

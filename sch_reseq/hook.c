@@ -32,9 +32,12 @@ static __always_inline u32 link_header_len(const struct sk_buff *skb)
 static __always_inline struct reseq_class *classify(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
+	const struct tcf_proto *tp = rcu_dereference_bh(q->filter_list);
 	struct reseq_class *cl;
 	int action;
 
+	if (likely(reseq_filters_are_ours(tp)))
+		return reseq_classify_directly(skb, sch, tp, skb->len + link_header_len(skb));
 	memset(skb->cb, 0, sizeof(skb->cb));
 	qdisc_skb_cb(skb)->pkt_len = skb->len;
 	reseq_set_segments(skb, skb_is_gso(skb) ? skb_shinfo(skb)->gso_segs : 1);

@@ -15,6 +15,7 @@
  *
  * This file has the qdisc's life cycle.
  */
+#include "classifier.h"
 #include "qdisc.h"
 
 static const char *check_fixed(const struct reseq_options *old, const struct reseq_options *new)
@@ -145,15 +146,22 @@ static int __init reseq_module_init(void)
 
 	if (err)
 		return err;
-	err = register_qdisc(&reseq_qdisc_ops);
+	err = register_tcf_proto_ops(&reseq_classifier_ops);
 	if (err)
-		reseq_ingress_unregister();
+		goto no_classifier;
+	err = register_qdisc(&reseq_qdisc_ops);
+	if (!err)
+		return 0;
+	unregister_tcf_proto_ops(&reseq_classifier_ops);
+no_classifier:
+	reseq_ingress_unregister();
 	return err;
 }
 
 static void __exit reseq_module_exit(void)
 {
 	unregister_qdisc(&reseq_qdisc_ops);
+	unregister_tcf_proto_ops(&reseq_classifier_ops);
 	reseq_ingress_unregister();
 	/* Deleted classes are freed by a callback of ours. */
 	rcu_barrier();

@@ -48,10 +48,14 @@ static noinline const struct reseq_rule *classify(struct sk_buff *skb, struct Qd
 						  struct sk_buff **to_free, int *err)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
+	const struct tcf_proto *tp = rcu_dereference_bh(q->filter_list);
 	struct reseq_class *cl;
 	int action;
 
-	cl = reseq_classify(skb, sch, qdisc_pkt_len(skb), &action);
+	if (likely(reseq_filters_are_ours(tp)))
+		cl = reseq_classify_directly(skb, sch, tp, qdisc_pkt_len(skb));
+	else
+		cl = reseq_classify(skb, sch, qdisc_pkt_len(skb), &action);
 	if (cl)
 		return &cl->rule;
 	*err = NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;

@@ -6,6 +6,7 @@
 #include <linux/if_arp.h>
 #include <linux/if_vlan.h>
 
+#include "classifier.h"
 #include "qdisc.h"
 
 /* Left in tc_index of a frame whose R-TAG has gone, to tell it from one that never had one. */
@@ -42,6 +43,33 @@ static __always_inline void reseq_count(struct reseq_tally __percpu *tally,
 	this_cpu_add(tally->packets, skb_is_gso(skb) ? skb_shinfo(skb)->gso_segs : 1);
 }
 
+/* Counts @len bytes for @cl. With no class, the qdisc's own rule takes the packet. */
+static __always_inline struct reseq_class *reseq_enter_class(const struct sk_buff *skb,
+							     struct Qdisc *sch,
+							     struct reseq_class *cl, u32 len)
+{
+	struct reseq_sched *q = qdisc_priv(sch);
+
+	if (!cl)
+		return &q->fallback;
+	reseq_count(cl->tally, skb, len);
+	return cl;
+}
+
+/* For when reseq_filters_are_ours(). */
+static __always_inline struct reseq_class *reseq_classify_directly(const struct sk_buff *skb,
+								   struct Qdisc *sch,
+								   const struct tcf_proto *tp,
+								   u32 len)
+{
+	const struct reseq_target *target = reseq_filter_lookup(skb, tp);
+	struct reseq_class *cl = NULL;
+
+	if (target)
+		cl = target->class ?: reseq_class_find(sch, target->result.classid);
+	return reseq_enter_class(skb, sch, cl, len);
+}
+
 /*
  * Runs the filters, and counts @len bytes for the class that they pick.
  * Returns NULL, and the verdict in @action, if an action took the packet.
@@ -51,7 +79,6 @@ static __always_inline struct reseq_class *reseq_classify(struct sk_buff *skb, s
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 	struct tcf_result result = {};
-	struct reseq_class *cl;
 
 	*action = tcf_classify(skb, NULL, rcu_dereference_bh(q->filter_list), &result, false);
 	switch (*action) {
@@ -65,11 +92,7 @@ static __always_inline struct reseq_class *reseq_classify(struct sk_buff *skb, s
 	case TC_ACT_REDIRECT:
 		return NULL;
 	}
-	cl = reseq_class_find(sch, result.classid);
-	if (!cl)
-		return &q->fallback;
-	reseq_count(cl->tally, skb, len);
-	return cl;
+	return reseq_enter_class(skb, sch, reseq_class_find(sch, result.classid), len);
 }
 
 static inline bool reseq_action_drops(int action)

@@ -3,7 +3,7 @@
 #ifndef RESEQ_NETLINK_SELECTOR_H
 #define RESEQ_NETLINK_SELECTOR_H
 
-#include "netlink/pkt_cls_reseq.h"
+#include <linux/pkt_cls_reseq.h>
 
 #include "common/error.h"
 #include "core/key.h"

@@ -81,7 +81,7 @@ int qdisc_rules_place(const struct qdisc_rules *old, const struct rule_list *wan
 		rule->minor = rule->filters = 0;
 		if (belongs_to_qdisc(rule, before, rules))
 			continue;
-		rule->filters = filter_variants(&rule->selector, true) ?: BIT(FILTER_NATIVE);
+		rule->filters = filter_variants(&rule->selector, false);
 		rule->minor = before ? before->minor : 0;
 		while (!rule->minor) {
 			if (++minor == TC_RESEQ_FIRST_FLOW)
