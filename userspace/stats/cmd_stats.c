@@ -7,6 +7,7 @@
 
 #include "commands.h"
 #include "common/cli.h"
+#include "stats/hints.h"
 #include "stats/views.h"
 #include "text/units.h"
 
@@ -17,6 +18,7 @@
 enum {
 	FLAG_DEV = 0x100,
 	FLAG_ALL,
+	FLAG_CHECK,
 	FLAG_WATCH,
 	FLAG_INTERVAL,
 	FLAG_COUNT,
@@ -27,22 +29,25 @@ enum {
 struct arguments {
 	const char *device;
 	u64 interval_ns, count;
-	bool all, watch, json, prometheus, help;
+	bool all, check, watch, has_interval, json, prometheus, help;
 };
 
 static void print_help(void)
 {
-	printf("Usage: reseq stats [--dev DEV] [--watch] [--json | --prometheus]\n"
+	printf("Usage: reseq stats [--dev DEV] [--watch | --check] [--json | --prometheus]\n"
 	       "Show each flow's counters, and what to change. It needs no privilege.\n\n"
-	       "  --dev DEV                   only the qdiscs on DEV, or on the ifb that it feeds\n"
+	       "  --dev DEV                   only the qdiscs that serve DEV\n"
 	       "  --all                       more than a rule's %d busiest flows in the table\n"
 	       "  --watch                     go on, with counts per second\n"
 	       "  --interval TIME             watch, this often (default 1s)\n"
 	       "  --count N                   watch, for N intervals\n"
+	       "  --check                     exit 1 if something needs the operator; with\n"
+	       "                              --interval, judge only what happens in that time\n"
 	       "  --json                      with --watch, the totals on a line for each interval\n"
 	       "  --prometheus                in Prometheus's text format\n\n"
 	       "Examples:\n"
 	       "  reseq stats --dev eth0 --watch\n"
+	       "  reseq stats --dev eth0 --check\n"
 	       "  reseq stats --json | jq '.flows[] | {key, late}'\n",
 	       FLOWS_SHOWN);
 }
@@ -53,7 +58,9 @@ static int take_flag(struct arguments *arguments, int flag, struct error *error)
 	arguments->all |= flag == FLAG_ALL;
 	arguments->json |= flag == FLAG_JSON;
 	arguments->prometheus |= flag == FLAG_PROMETHEUS;
-	arguments->watch |= flag == FLAG_WATCH || flag == FLAG_INTERVAL || flag == FLAG_COUNT;
+	arguments->check |= flag == FLAG_CHECK;
+	arguments->watch |= flag == FLAG_WATCH || flag == FLAG_COUNT;
+	arguments->has_interval |= flag == FLAG_INTERVAL;
 	if (flag == FLAG_DEV && arguments->device)
 		return error_set(error, "give one --dev, or none to see every device");
 	if (flag == FLAG_DEV)
@@ -70,6 +77,7 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 	static const struct option table[] = {
 		{ "dev", required_argument, NULL, FLAG_DEV },
 		{ "all", no_argument, NULL, FLAG_ALL },
+		{ "check", no_argument, NULL, FLAG_CHECK },
 		{ "watch", no_argument, NULL, FLAG_WATCH },
 		{ "interval", required_argument, NULL, FLAG_INTERVAL },
 		{ "count", required_argument, NULL, FLAG_COUNT },
@@ -91,7 +99,10 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 	}
 	if (optind < argc)
 		return cli_usage_error("unexpected '%s'; name a device with --dev", argv[optind]);
-	if (arguments->prometheus && (arguments->json || arguments->watch))
+	if (arguments->check && arguments->watch)
+		return cli_usage_error("--check looks once; give --interval to say for how long");
+	arguments->watch |= arguments->has_interval && !arguments->check;
+	if (arguments->prometheus && (arguments->json || arguments->watch || arguments->has_interval))
 		return cli_usage_error("--prometheus goes with neither --json nor --watch");
 	if (arguments->interval_ns < MIN_INTERVAL)
 		return cli_usage_error("--interval must be at least %s",
@@ -112,6 +123,8 @@ static void show(const struct arguments *arguments, const struct sample *sample,
 		json_decref(root);
 	} else if (arguments->json) {
 		json_print(sample_json(sample, first));
+	} else if (arguments->check) {
+		sample_print_check(stdout, sample, first);
 	} else {
 		if (arguments->watch && isatty(STDOUT_FILENO))
 			fputs(CLEAR_SCREEN, stdout);
@@ -122,20 +135,27 @@ static void show(const struct arguments *arguments, const struct sample *sample,
 	}
 }
 
+static int read_later(const struct arguments *arguments, struct netlink *netlink,
+		      struct sample *sample, struct error *error)
+{
+	struct timespec interval = { arguments->interval_ns / NSEC_PER_SEC,
+				     arguments->interval_ns % NSEC_PER_SEC };
+
+	nanosleep(&interval, NULL);
+	return sample_read(netlink, arguments->device, sample, error);
+}
+
 /* The first view has the totals, and each later one the rates since the one before. */
 static int watch(const struct arguments *arguments, struct netlink *netlink,
 		 const struct sample *first, struct error *error)
 {
-	struct timespec interval = { arguments->interval_ns / NSEC_PER_SEC,
-				     arguments->interval_ns % NSEC_PER_SEC };
 	struct sample sample = {};
 	int err = 0;
 
 	for (u64 shown = 0; !err && shown < arguments->count && !fflush(stdout); shown++) {
 		struct sample earlier = sample;
 
-		nanosleep(&interval, NULL);
-		err = sample_read(netlink, arguments->device, &sample, error);
+		err = read_later(arguments, netlink, &sample, error);
 		if (!err)
 			show(arguments, &sample, shown ? &earlier : first, first);
 		sample_free(&earlier);
@@ -149,7 +169,7 @@ int cmd_stats(int argc, char **argv)
 	struct arguments arguments = { .interval_ns = NSEC_PER_SEC, .count = U64_MAX };
 	int status = read_arguments(argc, argv, &arguments), err;
 	struct netlink netlink;
-	struct sample sample;
+	struct sample sample, first = {};
 	struct error error;
 
 	if (arguments.help)
@@ -162,11 +182,18 @@ int cmd_stats(int argc, char **argv)
 	if (!err && arguments.device && !sample.count)
 		err = error_set(&error, "%s has no reseq qdisc; 'reseq apply' makes one",
 				arguments.device);
+	if (!err && arguments.check && arguments.has_interval) {
+		first = sample;
+		err = read_later(&arguments, &netlink, &sample, &error);
+	}
 	if (!err)
-		show(&arguments, &sample, NULL, NULL);
+		show(&arguments, &sample, NULL, &first);
+	if (!err && arguments.check && !sample_is_ok(&sample, &first))
+		status = EXIT_FAILURE;
 	if (!err && arguments.watch)
 		err = watch(&arguments, &netlink, &sample, &error);
+	sample_free(&first);
 	sample_free(&sample);
 	netlink_close(&netlink);
-	return err ? cli_fail("%s", error.text) : EXIT_SUCCESS;
+	return err ? cli_fail("%s", error.text) : status;
 }

@@ -29,7 +29,30 @@ const struct figure_kind figure_kinds[TCA_RESEQ_STATS_MAX + 1] = {
 					  "Packets lost to a filter, a reset or lack of memory" },
 	[TCA_RESEQ_STATS_MEMORY_BYTES] = { false, "Memory that held packets take up" },
 	[TCA_RESEQ_STATS_MAX_TIMER_LATE_NS] = { false, "The latest that the timer fired" },
+	[TCA_RESEQ_STATS_LOST_DEVICES] = { false, "Devices that are no longer put in order" },
+	[TCA_RESEQ_STATS_STRAYS] = { true, "Lone numbers that led a flow astray" },
+	[TCA_RESEQ_STATS_UNNUMBERED] = { true, "Packets passed while their flow had no sequence" },
+	[TCA_RESEQ_STATS_COPIES_PASSED] = { true, "Copies forwarded" },
+	[TCA_RESEQ_STATS_PATH_FAULTS] = { true, "Packets that came after every path had passed them" },
+	[TCA_RESEQ_STATS_TIMEOUT_NOW_NS] = { false, "The timeout as it has adapted" },
 };
+
+const struct figure_kind path_figure_kinds[TCA_RESEQ_PATH_MAX + 1] = {
+	[TCA_RESEQ_PATH_PACKETS] = { true, "Packets that the path brought" },
+	[TCA_RESEQ_PATH_MISSED] = { true, "Sequence numbers that the path did not bring" },
+	[TCA_RESEQ_PATH_FIRST] = { true, "Packets that the path brought before any other" },
+	[TCA_RESEQ_PATH_SKEW_NS] = { false, "How far the path is behind the fastest" },
+	[TCA_RESEQ_PATH_IDLE_NS] = { false, "Time since the path brought a packet" },
+};
+
+void figures_add(struct reseq_stats *sum, const struct reseq_stats *part)
+{
+	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
+		if (figure_kinds[type].is_counter)
+			sum->value[type] += part->value[type];
+		else
+			sum->value[type] = max(sum->value[type], part->value[type]);
+}
 
 struct reseq_stats figures_since(const struct reseq_stats *now, const struct reseq_stats *before)
 {

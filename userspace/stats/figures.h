@@ -8,6 +8,7 @@
 
 /* Zero if the kernel did not send it. */
 #define FIGURE(stats, name) ((stats)->value[TCA_RESEQ_STATS_##name])
+#define PATH_FIGURE(path, name) reseq_path_stat(path, TCA_RESEQ_PATH_##name)
 
 struct figure_kind {
 	bool is_counter; /* it only grows, so it has a rate */
@@ -16,6 +17,11 @@ struct figure_kind {
 
 /* By TCA_RESEQ_STATS_*, as stat_names[] is. */
 extern const struct figure_kind figure_kinds[TCA_RESEQ_STATS_MAX + 1];
+/* By TCA_RESEQ_PATH_*, as path_stat_names[] is. */
+extern const struct figure_kind path_figure_kinds[TCA_RESEQ_PATH_MAX + 1];
+
+/* Adds the counters, and keeps the higher of each other figure. */
+void figures_add(struct reseq_stats *sum, const struct reseq_stats *part);
 
 /* @now, with counters less those of @before, which may be NULL. */
 struct reseq_stats figures_since(const struct reseq_stats *now, const struct reseq_stats *before);

@@ -1,128 +1,146 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Hints about devices and whole qdiscs, and the walk over the rules. */
 #include "stats/hints.h"
 
 #include <stdarg.h>
+#include <stdlib.h>
 
+#include "common/memory.h"
 #include "core/carrier.h"
-#include "stats/figures.h"
+#include "stats/hinter.h"
 
-/* No packet that B itself turned away is longer than a jumbo frame. */
-#define LONGEST_PACKET 9216
-/* More than a sender's occasional restart */
-#define MANY_RESTARTS 10
-
-struct hinter {
-	const struct qdisc_sample *qdisc, *first;
-	const struct placed_rule *rule; /* NULL for the qdisc as a whole */
-	json_t *hints;
-};
-
-static __printf(3, 4) void hint(const struct hinter *hinter, const char *code, const char *format,
-				...)
+void hint(const struct hinter *hinter, const char *code, enum urgency urgency, char *command,
+	  const char *format, ...)
 {
 	const struct placed_rule *rule = hinter->rule;
-	u32 handle = hinter->qdisc->qdisc.handle;
-	struct error text;
+	json_t *classid = json_null();
+	struct error said;
 	va_list args;
+	char *text;
 
 	va_start(args, format);
-	vsnprintf(text.text, sizeof(text.text), format, args);
+	vsnprintf(said.text, sizeof(said.text), format, args);
 	va_end(args);
 	if (rule)
-		error_prepend(&text, "Rule for %s", sample_rule_name(hinter->qdisc, rule).text);
-	json_array_append_new(
-		hinter->hints,
-		json_pack("{ss so so}", "code", code, "classid",
-			  rule ? json_text(format_handle(handle | rule->minor).text) : json_null(),
-			  "text", json_text(text.text)));
+		classid = json_text(format_handle(hinter->qdisc->qdisc.handle | rule->minor).text);
+	text = rule ? xasprintf("Rule for %s: %s", sample_rule_name(hinter->qdisc, rule).text,
+				said.text) :
+		      xstrdup(said.text);
+	json_array_append_new(hinter->hints,
+			      json_pack("{ss so so so sb}", "code", code, "classid", classid, "text",
+					json_text(text), "command",
+					command ? json_text(command) : json_null(), "needs_action",
+					urgency == HINT_ACTION));
+	free(text);
+	free(command);
 }
 
-static void hint_no_match(const struct hinter *hinter)
+static void hint_devices(const struct hinter *hinter)
 {
 	const struct qdisc_sample *qdisc = hinter->qdisc;
-	const char *device = json_string_value(json_array_get(qdisc->devices, 0));
-	u64 carrier = reseq_option(&hinter->rule->options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE);
+	const char *lost = json_string_value(json_array_get(qdisc->lost, 0));
 
-	hint(hinter, "no_match",
-	     "it matches no traffic. Check seq %s and the port; 'reseq measure --dev %s --for 5s' shows what is there.",
-	     reseq_carriers[carrier].name, device);
+	if (!qdisc->is_up)
+		hint(hinter, "down", HINT_ACTION,
+		     remedy_for_device("ip link set dev", qdisc->device, " up"), "%s is down%s.",
+		     qdisc->device,
+		     qdisc->is_redirected ? ", so all that is redirected to it is lost" :
+		     qdisc->is_ingress	  ? ", so packets pass unordered" :
+					    "");
+	else if (*qdisc->idle_device)
+		hint(hinter, "down", HINT_ACTION,
+		     remedy_for_device("ip link set dev", qdisc->idle_device, " up"),
+		     "%s is down, so nothing comes through it.", qdisc->idle_device);
+	if (FIGURE(&qdisc->qdisc.stats, LOST_DEVICES))
+		hint(hinter, "lost_device", HINT_ACTION, remedy_lost_devices(qdisc),
+		     "%s is no longer put in order: it was deleted, moved, or put beneath another of the devices. %s",
+		     lost ?: "A device",
+		     qdisc->lost_is_back ? "It is back, and can be taken in again." :
+					   "Name it again once it is back, or forget it.");
 }
 
-static void hint_overflows(const struct hinter *hinter, const struct flow_list *flows,
-			   u64 overflows)
+static void sum_up(struct hinter *hinter)
 {
-	const struct reseq_options *options = &hinter->rule->options;
-	u64 buffer = reseq_option(options, TCA_RESEQ_BUFFER, 0);
-	const char *or_packets =
-		reseq_option_given(options, TCA_RESEQ_PACKETS) ? ", or --packets" : "";
-	bool buffer_was_full = false;
+	const struct qdisc_sample *qdisc = hinter->qdisc;
 
-	for (size_t i = 0; i < flows->count; i++) {
-		const struct reseq_stats *stats = &flows->flows[i].stats;
+	hinter->flows = sample_rule_flows(qdisc, hinter->rule->minor);
+	hinter->sum = (struct reseq_stats){};
+	for (size_t i = 0; i < hinter->flows.count; i++) {
+		struct reseq_stats stats = flow_since(&hinter->flows.flows[i], hinter->first);
 
-		buffer_was_full |= FIGURE(stats, OVERFLOWS) &&
-				   FIGURE(stats, PEAK_BYTES) + LONGEST_PACKET > buffer;
+		figures_add(&hinter->sum, &stats);
 	}
-	if (buffer_was_full)
-		hint(hinter, "overflows",
-		     "%llu overflowed the buffer: raise B (--buffer) above %llu%s.", overflows,
-		     buffer, or_packets);
-	else
-		hint(hinter, "memory_limit",
-		     "%llu overflowed while B had room: raise --memory-limit%s.", overflows,
-		     or_packets);
+	/* The totals also have the flows that have left the table. */
+	if (qdisc->rules.count == 1) {
+		struct reseq_stats totals = totals_since(qdisc, hinter->first);
+
+		for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
+			if (figure_kinds[type].is_counter)
+				hinter->sum.value[type] =
+					max(hinter->sum.value[type], totals.value[type]);
+	}
 }
 
-static void hint_rule(const struct hinter *hinter)
+static void hint_rule(struct hinter *hinter)
 {
-	struct flow_list flows = sample_rule_flows(hinter->qdisc, hinter->rule->minor);
-	u64 timeout = reseq_option(&hinter->rule->options, TCA_RESEQ_TIMEOUT, 0);
-	u64 timer_late = FIGURE(&hinter->qdisc->qdisc.stats, MAX_TIMER_LATE_NS);
-	bool flushes = reseq_option(&hinter->rule->options, TCA_RESEQ_OVERFLOW, 0) ==
-		       TC_RESEQ_OVERFLOW_FLUSH;
-	u64 late = 0, overflows = 0, restarts = 0, waits = 0;
+	const struct reseq_stats *totals = &hinter->qdisc->qdisc.stats;
+	u64 timeout = RULE_OPTION(hinter, TIMEOUT), timer_late = FIGURE(totals, MAX_TIMER_LATE_NS);
 
-	for (size_t i = 0; i < flows.count; i++) {
-		struct reseq_stats stats = flow_since(&flows.flows[i], hinter->first);
-
-		late += FIGURE(&stats, LATE);
-		overflows += FIGURE(&stats, OVERFLOWS);
-		waits += FIGURE(&stats, REORDERED);
-		restarts = max(restarts, FIGURE(&stats, RESTARTS));
-	}
-	if (!flows.count && !FIGURE(&hinter->qdisc->qdisc.stats, TABLE_FULL))
-		hint_no_match(hinter);
-	if (late)
-		hint(hinter, "late",
-		     "%llu came late, after their gap was given up: raise T (--timeout) above %s%s.",
-		     late, format_time(timeout).text,
-		     flushes ? ", or B, since a full buffer gives gaps up too" : "");
-	if (overflows)
-		hint_overflows(hinter, &flows, overflows);
-	if (restarts >= MANY_RESTARTS)
-		hint(hinter, "restarts",
-		     "a flow restarted %llu times. If its sender did not, raise --window or --idle, or check that --key keeps senders apart.",
-		     restarts);
-	if (waits && timeout && timer_late > timeout / 4)
-		hint(hinter, "timer_late",
+	sum_up(hinter);
+	if (!hinter->flows.count && !FIGURE(totals, TABLE_FULL))
+		hint(hinter, "no_match", HINT_NOTE, remedy_measure(hinter->qdisc),
+		     "it matches no traffic. Check seq %s and the port against what is there.",
+		     reseq_carriers[RULE_OPTION(hinter, CARRIER)].name);
+	hint_at_counts(hinter);
+	hint_at_paths(hinter);
+	if (FIGURE(&hinter->sum, REORDERED) && timeout && timer_late > timeout / 4)
+		hint(hinter, "timer_late", HINT_NOTE, NULL,
 		     "the timer fired up to %s late against a T of %s, which adds to the delay. Keep the CPU out of deep sleep, or use a PREEMPT_RT kernel.",
 		     format_duration(timer_late).text, format_time(timeout).text);
 }
 
-static void hint_qdisc(const struct hinter *hinter)
+static void hint_limits(const struct hinter *hinter, const struct reseq_stats *totals)
 {
-	const struct reseq_options *options = &hinter->qdisc->qdisc.options;
-	const struct reseq_stats totals = totals_since(hinter->qdisc, hinter->first),
-				 *stats = &totals;
+	const struct qdisc_sample *qdisc = hinter->qdisc;
+	u64 flows = reseq_option(&qdisc->qdisc.options, TCA_RESEQ_FLOWS, 0);
+	u64 limit = reseq_option(&qdisc->qdisc.options, TCA_RESEQ_LIMIT, 0);
+	u64 more_flows = min(max(4 * flows, (u64)RESEQ_DEFAULT_FLOWS), (u64)TC_RESEQ_MAX_FLOWS);
 
-	if (FIGURE(stats, TABLE_FULL))
-		hint(hinter, "table_full",
-		     "The flow table was full, and %llu passed unordered: raise --flows above %llu.",
-		     FIGURE(stats, TABLE_FULL), reseq_option(options, TCA_RESEQ_FLOWS, 0));
-	if (FIGURE(stats, LIMIT_DROPS))
-		hint(hinter, "limit",
+	if (FIGURE(totals, TABLE_FULL) && more_flows > flows)
+		hint(hinter, "table_full", HINT_ACTION,
+		     remedy_set(qdisc, NULL, TCA_RESEQ_FLOWS, more_flows),
+		     "The flow table was full, and %llu passed unordered: raise --flows above %llu%s.",
+		     FIGURE(totals, TABLE_FULL), flows,
+		     qdisc->is_applied ? "" : ", for which the qdisc must be made anew");
+	else if (FIGURE(totals, TABLE_FULL))
+		hint(hinter, "table_full", HINT_ACTION, NULL,
+		     "The flow table was full, and %llu passed unordered. It can grow no more: select fewer flows, or lower --idle.",
+		     FIGURE(totals, TABLE_FULL));
+	if (FIGURE(totals, LIMIT_DROPS))
+		hint(hinter, "limit", HINT_ACTION,
+		     remedy_set(qdisc, NULL, TCA_RESEQ_LIMIT,
+				max(2 * limit, (u64)RESEQ_DEFAULT_LIMIT)),
 		     "The device fell behind, and %llu were dropped: raise --limit above %llu, or send less.",
-		     FIGURE(stats, LIMIT_DROPS), reseq_option(options, TCA_RESEQ_LIMIT, 0));
+		     FIGURE(totals, LIMIT_DROPS), limit);
+}
+
+static void hint_traffic(struct hinter *hinter)
+{
+	const struct qdisc_sample *qdisc = hinter->qdisc;
+	struct reseq_stats totals = totals_since(qdisc, hinter->first);
+	u64 discarded = FIGURE(&totals, OVERFLOWS) + FIGURE(&totals, LATE) -
+			FIGURE(&totals, LATE_PASSED);
+
+	for (size_t i = 0; i < qdisc->rules.count; i++) {
+		hinter->rule = &qdisc->rules.rules[i];
+		hint_rule(hinter);
+	}
+	hinter->rule = NULL;
+	if (discarded && !hints_need_action(hinter->hints))
+		hint(hinter, "discards", HINT_ACTION, xstrdup("reseq stats --watch"),
+		     "%llu were discarded from flows that have left the table. Watch for the rule that does it.",
+		     discarded);
+	hint_limits(hinter, &totals);
 }
 
 json_t *hints_for(const struct qdisc_sample *qdisc, const struct qdisc_sample *first)
@@ -130,23 +148,67 @@ json_t *hints_for(const struct qdisc_sample *qdisc, const struct qdisc_sample *f
 	struct hinter hinter = { .qdisc = qdisc, .first = first, .hints = json_array() };
 	const struct reseq_stats *stats = &qdisc->qdisc.stats;
 
-	if (!qdisc->is_up) {
-		hint(&hinter, "down", "%s is down%s.", qdisc->device,
-		     qdisc->is_ingress ? ", so all that is redirected to it is lost: bring it up" :
-					 "");
-	} else if (!qdisc->rules.count) {
-		hint(&hinter, "no_rule", "There is no rule, so all packets pass as they come.");
-	} else if (!FIGURE(stats, PASSED) && !FIGURE(stats, FLOWS) && !FIGURE(stats, DELIVERED)) {
-		hint(&hinter, "no_traffic",
+	hint_devices(&hinter);
+	if (!qdisc->is_up || !json_array_size(qdisc->devices))
+		return hinter.hints;
+	if (!qdisc->rules.count)
+		hint(&hinter, "no_rule", HINT_ACTION, remedy_measure(qdisc),
+		     "There is no rule, so all packets pass as they come.");
+	else if (!FIGURE(stats, PASSED) && !FIGURE(stats, FLOWS) && !FIGURE(stats, DELIVERED))
+		hint(&hinter, "no_traffic", HINT_NOTE, remedy_measure(qdisc),
 		     "The rule matches no traffic: no packet has come at all. Check the device and the direction%s.",
 		     qdisc->is_ingress ? ", and that no earlier ingress filter takes them" : "");
-	} else {
-		for (size_t i = 0; i < qdisc->rules.count; i++) {
-			hinter.rule = &qdisc->rules.rules[i];
-			hint_rule(&hinter);
-		}
-		hinter.rule = NULL;
-		hint_qdisc(&hinter);
-	}
+	else
+		hint_traffic(&hinter);
 	return hinter.hints;
+}
+
+json_t *hints_for_host(const struct sample *sample)
+{
+	struct hinter hinter = { .hints = json_array() };
+	const json_t *name;
+	size_t i;
+
+	json_array_foreach(sample->cut_off, i, name)
+		hint(&hinter, "no_ifb", HINT_ACTION,
+		     remedy_for_device("reseq remove --dev", json_string_value(name), ""),
+		     "The ifb of %s was deleted, and what is redirected to it is lost.",
+		     json_string_value(name));
+	if (!sample->count)
+		hint(&hinter, "no_qdisc", HINT_ACTION, NULL,
+		     "There is no reseq qdisc; 'reseq apply' makes one.");
+	return hinter.hints;
+}
+
+bool hint_needs_action(const json_t *hint)
+{
+	return json_is_true(json_object_get(hint, "needs_action"));
+}
+
+bool hints_need_action(const json_t *hints)
+{
+	const json_t *hint;
+	size_t i;
+
+	json_array_foreach(hints, i, hint)
+		if (hint_needs_action(hint))
+			return true;
+	return false;
+}
+
+bool sample_is_ok(const struct sample *sample, const struct sample *first)
+{
+	json_t *hints = hints_for_host(sample);
+	bool is_ok;
+
+	for (size_t i = 0; i < sample->count; i++) {
+		const struct qdisc_sample *qdisc = &sample->qdiscs[i];
+		json_t *more = hints_for(qdisc, sample_find(first, &qdisc->qdisc));
+
+		json_array_extend(hints, more);
+		json_decref(more);
+	}
+	is_ok = !hints_need_action(hints);
+	json_decref(hints);
+	return is_ok;
 }

@@ -14,19 +14,23 @@ static json_t *flow_json(const struct qdisc_sample *qdisc, const struct flow_sam
 {
 	const struct flow_identity *identity = &flow->identity;
 	u32 handle = qdisc->qdisc.handle;
+	json_t *object = json_pack("{so ss ss so ss}", "dev", json_text(qdisc->device), "handle",
+				   format_handle(handle).text, "classid",
+				   format_handle(handle | identity->rule).text, "seq",
+				   json_text(identity->carrier), "key", flow_label(identity).text);
 
-	return with_figures(json_pack("{so ss ss so ss}", "dev", json_text(qdisc->device), "handle",
-				      format_handle(handle).text, "classid",
-				      format_handle(handle | identity->rule).text, "seq",
-				      json_text(identity->carrier), "key",
-				      flow_label(identity).text),
-			    &flow->stats);
+	with_figures(object, &flow->stats);
+	if (flow->path_count)
+		json_object_set_new(object, "paths",
+				    path_stats_json(flow->paths, flow->path_count));
+	return object;
 }
 
 static json_t *qdisc_json(const struct qdisc_sample *sample, const struct sample *first)
 {
 	const struct qdisc *qdisc = &sample->qdisc;
 	json_t *object = json_object(), *rules = json_array(), *limits = json_object();
+	json_t *hints = hints_for(sample, sample_find(first, qdisc));
 	struct reseq_options options = qdisc->options;
 
 	for (size_t i = 0; i < sample->rules.count; i++)
@@ -43,7 +47,8 @@ static json_t *qdisc_json(const struct qdisc_sample *sample, const struct sample
 	json_object_set_new(object, "rules", rules);
 	json_object_set_new(object, "limits", limits);
 	json_object_set_new(object, "totals", with_figures(json_object(), &qdisc->stats));
-	json_object_set_new(object, "advice", hints_for(sample, sample_find(first, qdisc)));
+	json_object_set_new(object, "advice", hints);
+	json_object_set_new(object, "ok", json_boolean(!hints_need_action(hints)));
 	return object;
 }
 
@@ -58,6 +63,7 @@ json_t *sample_json(const struct sample *sample, const struct sample *first)
 		for (size_t j = 0; j < qdisc->flows.count; j++)
 			json_array_append_new(flows, flow_json(qdisc, &qdisc->flows.flows[j]));
 	}
-	return json_pack("{so so so}", "time_ns", json_u64(sample->time_ns), "qdiscs", qdiscs,
-			 "flows", flows);
+	return json_pack("{so sb so so so}", "time_ns", json_u64(sample->time_ns), "ok",
+			 sample_is_ok(sample, first), "advice", hints_for_host(sample), "qdiscs",
+			 qdiscs, "flows", flows);
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The text exposition format: a metric's samples stand together, and times are in seconds. */
+#include "options/lists.h"
 #include "stats/figures.h"
+#include "stats/hints.h"
 #include "stats/views.h"
 
 struct metric {
@@ -35,18 +37,25 @@ static void print_escaped(FILE *out, const char *text)
 	}
 }
 
-/* Up to the labels that all share. "dev" is not the ifb, whose name may change at a reboot. */
-static void begin_line(struct metric *metric, const struct qdisc_sample *qdisc)
+static void announce(struct metric *metric)
 {
-	const json_t *name;
-	size_t i;
-
 	if (!metric->is_announced)
 		fprintf(metric->out, "# HELP %s %s.\n# TYPE %s %s\n", metric->name, metric->meaning,
 			metric->name, metric->is_counter ? "counter" : "gauge");
 	metric->is_announced = true;
+}
+
+/* Up to the labels that all share. "dev" is not the ifb, whose name may change at a reboot. */
+static void begin_line(struct metric *metric, const struct qdisc_sample *qdisc)
+{
+	const json_t *names = qdisc->devices, *name;
+	size_t i;
+
+	if (!json_array_size(names))
+		names = qdisc->lost;
+	announce(metric);
 	fprintf(metric->out, "%s{dev=\"", metric->name);
-	json_array_foreach(qdisc->devices, i, name) {
+	json_array_foreach(names, i, name) {
 		fputs(i ? " " : "", metric->out);
 		print_escaped(metric->out, json_string_value(name));
 	}
@@ -81,6 +90,16 @@ static void print_totals(FILE *out, const struct sample *sample, int type)
 	}
 }
 
+static void begin_flow(struct metric *metric, const struct qdisc_sample *qdisc,
+		       const struct flow_sample *flow)
+{
+	begin_line(metric, qdisc);
+	print_class(metric->out, qdisc, flow->identity.rule);
+	fputs(",seq=\"", metric->out);
+	print_escaped(metric->out, flow->identity.carrier);
+	fprintf(metric->out, "\",key=\"%s\"", flow_label(&flow->identity).text);
+}
+
 static void print_flows(FILE *out, const struct sample *sample, int type)
 {
 	struct metric metric =
@@ -94,14 +113,66 @@ static void print_flows(FILE *out, const struct sample *sample, int type)
 
 			if (!reseq_stat_present(&flow->stats, type))
 				continue;
-			begin_line(&metric, qdisc);
-			print_class(out, qdisc, flow->identity.rule);
-			fputs(",seq=\"", out);
-			print_escaped(out, flow->identity.carrier);
-			fprintf(out, "\",key=\"%s\"", flow_label(&flow->identity).text);
+			begin_flow(&metric, qdisc, flow);
 			end_line(&metric, flow->stats.value[type]);
 		}
 	}
+}
+
+static void print_paths_of(struct metric *metric, const struct qdisc_sample *qdisc,
+			   const struct flow_sample *flow, int type)
+{
+	for (u32 i = 0; i < flow->path_count; i++) {
+		json_t *id = json_text(path_id_format(&flow->paths[i].id).text);
+
+		begin_flow(metric, qdisc, flow);
+		fputs(",path=\"", metric->out);
+		print_escaped(metric->out, json_string_value(id));
+		fputc('"', metric->out);
+		end_line(metric, reseq_path_stat(&flow->paths[i], type));
+		json_decref(id);
+	}
+}
+
+static void print_paths(FILE *out, const struct sample *sample, int type)
+{
+	struct metric metric =
+		make_metric(out, "reseq_path_", path_stat_names[type], &path_figure_kinds[type]);
+
+	for (size_t i = 0; i < sample->count; i++)
+		for (size_t j = 0; j < sample->qdiscs[i].flows.count; j++)
+			print_paths_of(&metric, &sample->qdiscs[i],
+				       &sample->qdiscs[i].flows.flows[j], type);
+}
+
+static void print_problems_of(struct metric *metric, const struct qdisc_sample *qdisc)
+{
+	json_t *hints = hints_for(qdisc, NULL), *hint;
+	size_t i;
+
+	json_array_foreach(hints, i, hint) {
+		if (!hint_needs_action(hint))
+			continue;
+		begin_line(metric, qdisc);
+		fprintf(metric->out, ",classid=\"%s\",code=\"%s\"",
+			json_string_value(json_object_get(hint, "classid")) ?: "",
+			json_string_value(json_object_get(hint, "code")));
+		end_line(metric, 1);
+	}
+	json_decref(hints);
+}
+
+static void print_health(FILE *out, const struct sample *sample)
+{
+	static const struct figure_kind ok = { false, "1 if nothing needs the operator" };
+	static const struct figure_kind problem = { false, "Something that needs the operator" };
+	struct metric metric = make_metric(out, "reseq_", "ok", &ok);
+
+	announce(&metric);
+	fprintf(out, "%s %d\n", metric.name, sample_is_ok(sample, NULL));
+	metric = make_metric(out, "reseq_", "problem", &problem);
+	for (size_t i = 0; i < sample->count; i++)
+		print_problems_of(&metric, &sample->qdiscs[i]);
 }
 
 static void print_rules(FILE *out, const struct sample *sample, int option, const char *name,
@@ -126,6 +197,7 @@ static void print_rules(FILE *out, const struct sample *sample, int option, cons
 
 void sample_print_prometheus(FILE *out, const struct sample *sample)
 {
+	print_health(out, sample);
 	print_rules(out, sample, TCA_RESEQ_TIMEOUT, "timeout_ns", "The rule's timeout, T");
 	print_rules(out, sample, TCA_RESEQ_BUFFER, "buffer_bytes", "The rule's buffer size, B");
 	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
@@ -134,4 +206,6 @@ void sample_print_prometheus(FILE *out, const struct sample *sample)
 	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
 		if (stat_names[type])
 			print_flows(out, sample, type);
+	for (int type = TCA_RESEQ_PATH_PACKETS; type <= TCA_RESEQ_PATH_MAX; type++)
+		print_paths(out, sample, type);
 }

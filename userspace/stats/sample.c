@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "common/cli.h"
 #include "common/memory.h"
 #include "stats/figures.h"
 
@@ -47,6 +46,64 @@ static void sort_flows(struct flow_list *list)
 	list->count = kept;
 }
 
+static void add_feeders(const struct inventory *inventory, const struct device *anchor,
+			struct qdisc_sample *qdisc)
+{
+	for (size_t i = 0; i < inventory->device_count; i++) {
+		const struct device *device = &inventory->devices[i];
+
+		if (!device_feeds(device, anchor))
+			continue;
+		json_array_append_new(qdisc->devices, json_text(device->name));
+		qdisc->is_ingress = true;
+		qdisc->is_redirected |= !device_is_hooked(device, anchor);
+		if (!device->is_up)
+			memcpy(qdisc->idle_device, device->name, IF_NAMESIZE);
+	}
+}
+
+/* A device's packets come to one above it too, so the qdisc cannot have both. */
+static bool is_hookable(const struct inventory *inventory, const struct device *device,
+			const struct device *anchor)
+{
+	for (size_t i = 0; i < anchor->hooked_count; i++) {
+		const struct device *other = inventory_device(inventory, anchor->hooked[i]);
+
+		if (other && device_is_beneath(inventory, device, other))
+			return false;
+	}
+	return true;
+}
+
+static bool is_among(const char *name, const json_t *names)
+{
+	const json_t *other;
+	size_t i;
+
+	json_array_foreach(names, i, other)
+		if (!strcmp(name, json_string_value(other)))
+			return true;
+	return false;
+}
+
+static void add_lost(const struct inventory *inventory, const struct device *anchor,
+		     struct qdisc_sample *qdisc)
+{
+	qdisc->is_ingress = true;
+	qdisc->lost = inventory_lost_devices(inventory, anchor);
+	qdisc->hookable = json_array();
+	for (size_t i = 0; i < inventory->device_count; i++) {
+		const struct device *device = &inventory->devices[i];
+		bool was_lost = is_among(device->name, qdisc->lost);
+
+		if ((!was_lost && !device_is_hooked(device, anchor)) ||
+		    !is_hookable(inventory, device, anchor))
+			continue;
+		json_array_append_new(qdisc->hookable, json_text(device->name));
+		qdisc->lost_is_back |= was_lost;
+	}
+}
+
 static int add_qdisc(struct netlink *netlink, const struct inventory *inventory,
 		     const struct qdisc *qdisc, struct sample *sample, struct error *error)
 {
@@ -62,11 +119,10 @@ static int add_qdisc(struct netlink *netlink, const struct inventory *inventory,
 		.devices = json_array(),
 	};
 	memcpy(added->device, device->name, IF_NAMESIZE);
-	for (size_t i = 0; i < inventory->device_count; i++)
-		if (device_feeds(&inventory->devices[i], device))
-			json_array_append_new(added->devices,
-					      json_text(inventory->devices[i].name));
-	added->is_ingress = json_array_size(added->devices);
+	add_feeders(inventory, device, added);
+	if (FIGURE(&qdisc->stats, LOST_DEVICES))
+		add_lost(inventory, device, added);
+	added->is_applied = qdisc_is_own(qdisc) && added->is_ingress == device->is_own_ifb;
 	if (!added->is_ingress)
 		json_array_append_new(added->devices, json_text(device->name));
 	if (classes_read(netlink, qdisc, &added->rules, &added->flows, error))
@@ -75,14 +131,20 @@ static int add_qdisc(struct netlink *netlink, const struct inventory *inventory,
 	return 0;
 }
 
-static int check_redirect(const struct device *device, struct error *error)
+static bool serves(const struct inventory *inventory, const struct device *anchor,
+		   const struct device *wanted)
 {
-	if (!device->hook.has_own_redirect || device->hook.own_target)
-		return 0;
-	return error_set(
-		error,
-		"the ifb of %s was deleted, and all that it receives is lost: run 'reseq remove --dev %s'",
-		device->name, device->name);
+	json_t *lost = inventory_lost_devices(inventory, anchor);
+	bool found = wanted == anchor || is_among(wanted->name, lost);
+
+	json_decref(lost);
+	for (size_t i = 0; !found && i < inventory->device_count; i++) {
+		const struct device *device = &inventory->devices[i];
+
+		found = device_feeds(device, anchor) &&
+			(device == wanted || device_is_beneath(inventory, device, wanted));
+	}
+	return found;
 }
 
 static int add_qdiscs(struct netlink *netlink, const struct inventory *inventory, const char *name,
@@ -90,18 +152,26 @@ static int add_qdiscs(struct netlink *netlink, const struct inventory *inventory
 {
 	const struct device *wanted = name ? inventory_find(inventory, name, error) : NULL;
 
-	if (name && (!wanted || check_redirect(wanted, error)))
+	if (name && !wanted)
 		return -1;
-	/* One broken device must not hide the others' counters. */
-	for (size_t i = 0; !name && i < inventory->device_count; i++)
-		if (check_redirect(&inventory->devices[i], error))
-			cli_warn("%s", error->text);
+	for (size_t i = 0; i < inventory->device_count; i++) {
+		const struct device *device = &inventory->devices[i];
+
+		if (!device->hook.has_own_redirect || device->hook.own_target)
+			continue;
+		if (device == wanted)
+			return error_set(
+				error,
+				"the ifb of %s was deleted, and what is redirected to it is lost: run 'reseq remove --dev %s'",
+				device->name, device->name);
+		if (!wanted)
+			json_array_append_new(sample->cut_off, json_text(device->name));
+	}
 	for (size_t i = 0; i < inventory->qdisc_count; i++) {
 		const struct qdisc *qdisc = &inventory->qdiscs[i];
 		const struct device *device = inventory_device(inventory, qdisc->device);
 
-		if (!qdisc->is_reseq ||
-		    (wanted && wanted != device && !device_feeds(wanted, device)))
+		if (!qdisc->is_reseq || (wanted && !serves(inventory, device, wanted)))
 			continue;
 		if (add_qdisc(netlink, inventory, qdisc, sample, error))
 			return -1;
@@ -124,6 +194,7 @@ int sample_read(struct netlink *netlink, const char *device, struct sample *samp
 	int err = inventory_read(netlink, &inventory, error);
 
 	*sample = (struct sample){
+		.cut_off = json_array(),
 		.time_ns = read_clock(CLOCK_REALTIME),
 		.monotonic_ns = read_clock(CLOCK_MONOTONIC),
 	};
@@ -137,10 +208,13 @@ void sample_free(struct sample *sample)
 {
 	for (size_t i = 0; i < sample->count; i++) {
 		json_decref(sample->qdiscs[i].devices);
+		json_decref(sample->qdiscs[i].lost);
+		json_decref(sample->qdiscs[i].hookable);
 		rule_list_free(&sample->qdiscs[i].rules);
 		free(sample->qdiscs[i].flows.flows);
 	}
 	free(sample->qdiscs);
+	json_decref(sample->cut_off);
 	*sample = (struct sample){};
 }
 
@@ -159,14 +233,39 @@ struct reseq_stats totals_since(const struct qdisc_sample *qdisc,
 	return figures_since(&qdisc->qdisc.stats, earlier ? &earlier->qdisc.stats : NULL);
 }
 
+static const struct flow_sample *find_flow(const struct qdisc_sample *qdisc,
+					   const struct flow_sample *flow)
+{
+	if (!qdisc || !qdisc->flows.count)
+		return NULL;
+	return bsearch(flow, qdisc->flows.flows, qdisc->flows.count, sizeof(*flow), flow_compare);
+}
+
 struct reseq_stats flow_since(const struct flow_sample *flow, const struct qdisc_sample *earlier)
 {
-	const struct flow_sample *before = NULL;
+	const struct flow_sample *before = find_flow(earlier, flow);
 
-	if (earlier && earlier->flows.count)
-		before = bsearch(flow, earlier->flows.flows, earlier->flows.count, sizeof(*flow),
-				 flow_compare);
 	return figures_since(&flow->stats, before ? &before->stats : NULL);
+}
+
+struct reseq_path_stats path_since(const struct flow_sample *flow, u32 index,
+				   const struct qdisc_sample *earlier)
+{
+	const struct flow_sample *before = find_flow(earlier, flow);
+	struct reseq_path_stats path = flow->paths[index];
+
+	for (u32 i = 0; before && i < before->path_count; i++) {
+		if (!reseq_path_id_equal(&before->paths[i].id, &path.id))
+			continue;
+		for (int type = TCA_RESEQ_PATH_PACKETS; type <= TCA_RESEQ_PATH_MAX; type++) {
+			u64 counted = reseq_path_stat(&before->paths[i], type);
+
+			if (path_figure_kinds[type].is_counter &&
+			    counted <= reseq_path_stat(&path, type))
+				reseq_path_stat(&path, type) -= counted;
+		}
+	}
+	return path;
 }
 
 struct flow_list sample_rule_flows(const struct qdisc_sample *qdisc, u16 minor)

@@ -9,8 +9,17 @@ struct qdisc_sample {
 	struct qdisc qdisc;
 	char device[IF_NAMESIZE];
 	bool is_up;
-	bool is_ingress; /* it is on an ifb that others feed */
-	json_t *devices; /* the names of those, or else its own device's */
+	bool is_applied;    /* reseq apply made it */
+	bool is_ingress;    /* it orders what other devices receive */
+	bool is_redirected; /* tc brings it their packets, and not its hook */
+	json_t *devices;    /* the names of those, or else its own device's */
+	char idle_device[IF_NAMESIZE]; /* one of them that is down */
+
+	/* Only if it counts lost devices */
+	json_t *lost;	  /* their names, as far as they are known */
+	json_t *hookable; /* the devices that it could have now */
+	bool lost_is_back;
+
 	struct rule_list rules;
 	struct flow_list flows; /* sorted with flow_compare() */
 };
@@ -18,11 +27,15 @@ struct qdisc_sample {
 struct sample {
 	struct qdisc_sample *qdiscs;
 	size_t count, capacity;
+	json_t *cut_off;  /* devices whose redirect leads to an ifb that is gone */
 	u64 time_ns;	  /* since 1970 */
 	u64 monotonic_ns; /* for rates */
 };
 
-/* The qdiscs on @device or fed by it; all if it is NULL. Free it even after a failure. */
+/*
+ * The qdiscs on @device, or fed by it or by a device beneath it; all if it is NULL.
+ * Free it even after a failure.
+ */
 int sample_read(struct netlink *netlink, const char *device, struct sample *sample,
 		struct error *error);
 void sample_free(struct sample *sample);
@@ -37,6 +50,10 @@ const struct qdisc_sample *sample_find(const struct sample *sample, const struct
 struct reseq_stats totals_since(const struct qdisc_sample *qdisc,
 				const struct qdisc_sample *earlier);
 struct reseq_stats flow_since(const struct flow_sample *flow, const struct qdisc_sample *earlier);
+
+/* Likewise, for one of @flow's paths. */
+struct reseq_path_stats path_since(const struct flow_sample *flow, u32 index,
+				   const struct qdisc_sample *earlier);
 
 /* The flows of one rule, as a part of @qdisc's list. */
 struct flow_list sample_rule_flows(const struct qdisc_sample *qdisc, u16 minor);

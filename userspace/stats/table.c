@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
 #include <linux/pkt_sched.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
 #include "core/carrier.h"
+#include "options/lists.h"
 #include "stats/figures.h"
 #include "stats/hints.h"
 #include "stats/views.h"
@@ -38,16 +40,18 @@ struct view {
 	size_t most;
 };
 
+static u64 shown_count(const struct view *view, u64 count)
+{
+	/* One late packet must not round to a rate of none. */
+	return view->seconds && count ? max((u64)llround(count / view->seconds), 1ULL) : count;
+}
+
 /* In a view of rates, makes those of the counts in @figures. */
 static struct reseq_stats shown_figures(const struct view *view, struct reseq_stats figures)
 {
-	for (int type = 0; view->seconds && type <= TCA_RESEQ_STATS_MAX; type++) {
-		u64 *count = &figures.value[type];
-
-		/* One late packet must not round to none. */
-		if (figure_kinds[type].is_counter && *count)
-			*count = max((u64)llround(*count / view->seconds), 1ULL);
-	}
+	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
+		if (figure_kinds[type].is_counter)
+			figures.value[type] = shown_count(view, figures.value[type]);
 	return figures;
 }
 
@@ -66,6 +70,39 @@ static void print_row(FILE *out, const char *name, const struct reseq_stats *sta
 	fputc('\n', out);
 }
 
+/* The figures that have no column, where they are not zero. */
+static void print_rare(FILE *out, int indent, const struct reseq_stats *stats)
+{
+	static const int rare[] = { TCA_RESEQ_STATS_STRAYS, TCA_RESEQ_STATS_UNNUMBERED,
+				    TCA_RESEQ_STATS_COPIES_PASSED, TCA_RESEQ_STATS_PATH_FAULTS };
+	char text[256] = "", *end = text;
+
+	if (FIGURE(stats, TIMEOUT_NOW_NS))
+		end += sprintf(end, ", T now %s",
+			       format_duration(FIGURE(stats, TIMEOUT_NOW_NS)).text);
+	for (size_t i = 0; i < ARRAY_SIZE(rare); i++)
+		if (stats->value[rare[i]])
+			end += sprintf(end, ", %s %llu", stat_names[rare[i]], stats->value[rare[i]]);
+	if (*text)
+		print_paragraph(out, indent, indent, "%s", text + strlen(", "));
+}
+
+static void print_paths(const struct view *view, const struct flow_sample *flow)
+{
+	for (u32 i = 0; i < flow->path_count; i++) {
+		struct reseq_path_stats path = path_since(flow, i, view->earlier);
+
+		print_paragraph(view->out, 4, 6,
+				"path %s: packets %llu, missed %llu, first %llu, skew %s, idle %s",
+				path_id_format(&path.id).text,
+				shown_count(view, PATH_FIGURE(&path, PACKETS)),
+				shown_count(view, PATH_FIGURE(&path, MISSED)),
+				shown_count(view, PATH_FIGURE(&path, FIRST)),
+				format_duration(PATH_FIGURE(&path, SKEW_NS)).text,
+				format_duration(PATH_FIGURE(&path, IDLE_NS)).text);
+	}
+}
+
 static int busiest_first(const void *a, const void *b)
 {
 	u64 x = FIGURE(&((const struct flow_sample *)a)->stats, DELIVERED);
@@ -80,7 +117,7 @@ static void print_flows(const struct view *view, const struct flow_list *list)
 	size_t count = min(list->count, view->most);
 
 	for (size_t i = 0; i < list->count; i++) {
-		rows[i].identity = list->flows[i].identity;
+		rows[i] = list->flows[i];
 		rows[i].stats = shown_figures(view, flow_since(&list->flows[i], view->earlier));
 	}
 	/* While all fit, each keeps its line from one screen to the next. */
@@ -91,6 +128,8 @@ static void print_flows(const struct view *view, const struct flow_list *list)
 	for (size_t i = 0; i < count; i++) {
 		print_paragraph(view->out, 2, 4, "%s", flow_label(&rows[i].identity).text);
 		print_row(view->out, "", &rows[i].stats);
+		print_rare(view->out, 4, &rows[i].stats);
+		print_paths(view, &rows[i]);
 	}
 	if (count < list->count)
 		fprintf(view->out, "  and %zu quieter flows, which --all shows\n",
@@ -121,7 +160,6 @@ static void print_heading(const struct view *view)
 			format_handle(qdisc->handle).text, is_root ? "" : " under ",
 			is_root ? "" : format_handle(qdisc->parent).text,
 			view->seconds ? ", counts per second" : "");
-	print_row(view->out, "", NULL);
 	free(place);
 }
 
@@ -137,6 +175,21 @@ static void print_totals(const struct view *view)
 		FIGURE(&totals, FLOWS), reseq_option(&qdisc->options, TCA_RESEQ_FLOWS, 0),
 		FIGURE(&totals, PASSED), FIGURE(&totals, TIMEOUTS), FIGURE(&totals, RESTARTS),
 		format_duration(FIGURE(&totals, MAX_HOLD_NS)).text);
+	print_rare(view->out, 2, &totals);
+}
+
+/* The command stays on one line, however long, to be pasted. */
+static void print_hint(FILE *out, const json_t *hint)
+{
+	const char *command = json_string_value(json_object_get(hint, "command"));
+
+	print_paragraph(out, 0, 2, "* %s", json_string_value(json_object_get(hint, "text")));
+	if (!command)
+		return;
+	fputs("    ", out);
+	for (; *command; command++)
+		fputc(iscntrl((u8)*command) ? '?' : *command, out);
+	fputc('\n', out);
 }
 
 /* A host may have hundreds of rules that are not in use, which must not bury the rest. */
@@ -151,8 +204,7 @@ static void print_hints(FILE *out, json_t *hints)
 		if (!strcmp(json_string_value(json_object_get(hint, "code")), "no_match") &&
 		    ++unmatched > UNMATCHED_SHOWN)
 			continue;
-		print_paragraph(out, 0, 2, "* %s",
-				json_string_value(json_object_get(hint, "text")));
+		print_hint(out, hint);
 	}
 	if (unmatched > UNMATCHED_SHOWN)
 		fprintf(out, "* In all, %zu rules match no traffic.\n", unmatched);
@@ -162,6 +214,7 @@ static void print_hints(FILE *out, json_t *hints)
 static void print_qdisc(const struct view *view, const struct qdisc_sample *first)
 {
 	print_heading(view);
+	print_row(view->out, "", NULL);
 	for (size_t i = 0; i < view->qdisc->rules.count; i++)
 		print_rule(view, &view->qdisc->rules.rules[i]);
 	print_totals(view);
@@ -176,13 +229,43 @@ void sample_print_table(FILE *out, const struct sample *sample, const struct sam
 	if (earlier)
 		view.seconds =
 			(double)(sample->monotonic_ns - earlier->monotonic_ns) / NSEC_PER_SEC;
-	if (!sample->count)
+	if (!sample->count && !json_array_size(sample->cut_off)) {
 		fputs("There is no reseq qdisc; 'reseq apply' makes one.\n", out);
+		return;
+	}
 	for (size_t i = 0; i < sample->count; i++) {
 		view.qdisc = &sample->qdiscs[i];
 		view.earlier = sample_find(earlier, &view.qdisc->qdisc);
 		if (i)
 			fputc('\n', out);
 		print_qdisc(&view, sample_find(first, &view.qdisc->qdisc));
+	}
+	print_hints(out, hints_for_host(sample));
+}
+
+static void print_problems(FILE *out, json_t *hints)
+{
+	json_t *hint;
+	size_t i;
+
+	json_array_foreach(hints, i, hint)
+		if (hint_needs_action(hint))
+			print_hint(out, hint);
+	json_decref(hints);
+}
+
+void sample_print_check(FILE *out, const struct sample *sample, const struct sample *first)
+{
+	fputs(sample_is_ok(sample, first) ? "OK: nothing needs the operator.\n" :
+					    "FAILED: something needs the operator.\n",
+	      out);
+	print_problems(out, hints_for_host(sample));
+	for (size_t i = 0; i < sample->count; i++) {
+		const struct qdisc_sample *qdisc = &sample->qdiscs[i];
+		json_t *hints = hints_for(qdisc, sample_find(first, &qdisc->qdisc));
+
+		if (hints_need_action(hints))
+			print_heading(&(struct view){ .out = out, .qdisc = qdisc });
+		print_problems(out, hints);
 	}
 }

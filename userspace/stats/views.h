@@ -14,6 +14,9 @@
 void sample_print_table(FILE *out, const struct sample *sample, const struct sample *earlier,
 			const struct sample *first, size_t most);
 
+/* A verdict on one line, and then the hints that need action. */
+void sample_print_check(FILE *out, const struct sample *sample, const struct sample *first);
+
 json_t *sample_json(const struct sample *sample, const struct sample *first);
 
 void sample_print_prometheus(FILE *out, const struct sample *sample);

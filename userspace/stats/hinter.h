@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the files that give hints share. */
+#ifndef RESEQ_STATS_HINTER_H
+#define RESEQ_STATS_HINTER_H
+
+#include "stats/figures.h"
+#include "stats/remedy.h"
+
+#define RULE_OPTION(hinter, name) reseq_option(&(hinter)->rule->options, TCA_RESEQ_##name, 0)
+
+struct hinter {
+	const struct qdisc_sample *qdisc, *first;
+	json_t *hints;
+
+	const struct placed_rule *rule; /* NULL for the qdisc as a whole */
+	struct flow_list flows;		/* the rule's */
+	struct reseq_stats sum;		/* their counts added up, and the highest of the rest */
+};
+
+enum urgency {
+	HINT_NOTE,
+	HINT_ACTION,
+};
+
+/* Takes @command, which may be NULL. */
+__printf(5, 6) void hint(const struct hinter *hinter, const char *code, enum urgency urgency,
+			 char *command, const char *format, ...);
+
+/* rule_hints.c: what the rule has counted */
+void hint_at_counts(const struct hinter *hinter);
+
+/* path_hints.c: how its paths are now */
+void hint_at_paths(const struct hinter *hinter);
+
+#endif

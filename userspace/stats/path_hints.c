@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A dead leg costs no packet while another lives, so only these hints show it. */
+#include "options/lists.h"
+#include "stats/hinter.h"
+
+/* Enough that every path should have had its turn */
+#define MANY_PACKETS 32
+/* A flow that has ended stays in the table, with its paths as they last were. */
+#define ENDED_NS (60 * NSEC_PER_SEC)
+
+static bool has_ended(const struct flow_sample *flow)
+{
+	return FIGURE(&flow->stats, IDLE_NS) > ENDED_NS;
+}
+
+/* How long the flow has gone on without @path, or zero if that says nothing yet. */
+static u64 silence(const struct hinter *hinter, const struct flow_sample *flow,
+		   const struct reseq_path_stats *path)
+{
+	u64 idle = PATH_FIGURE(path, IDLE_NS), least = idle;
+
+	for (u32 i = 0; i < flow->path_count; i++)
+		least = min(least, PATH_FIGURE(&flow->paths[i], IDLE_NS));
+	if (PATH_FIGURE(path, MISSED) < MANY_PACKETS || idle - least <= 2 * RULE_OPTION(hinter, TIMEOUT))
+		return 0;
+	return idle - least;
+}
+
+static char *look_at(const struct hinter *hinter, const struct reseq_path_id *id)
+{
+	if (id && id->type == TCA_RESEQ_PATH_DEV)
+		return remedy_for_device("ip -s link show dev", path_id_format(id).text, "");
+	return remedy_measure(hinter->qdisc);
+}
+
+static bool hint_dead_path(const struct hinter *hinter, const struct flow_sample *flow)
+{
+	for (const struct reseq_path_stats *path = flow->paths;
+	     path < flow->paths + flow->path_count; path++) {
+		u64 silent = silence(hinter, flow, path);
+
+		if (!silent)
+			continue;
+		hint(hinter, "dead_path", HINT_ACTION, look_at(hinter, &path->id),
+		     "path %s has died: flow '%s' has gone on for %s without it.",
+		     path_id_format(&path->id).text, flow_label(&flow->identity).text,
+		     format_duration(silent).text);
+		return true;
+	}
+	return false;
+}
+
+static bool has_path(const struct flow_sample *flow, const struct reseq_path_id *id)
+{
+	for (u32 i = 0; i < flow->path_count; i++)
+		if (reseq_path_id_equal(&flow->paths[i].id, id))
+			return true;
+	return false;
+}
+
+/* A path that was dead from the start has no figures. It is missed if the rule names it. */
+static void hint_absent_path(const struct hinter *hinter, const struct flow_sample *widest)
+{
+	for (u32 i = 0; i < RULE_OPTION(hinter, PATH_TIMEOUTS); i++) {
+		const struct reseq_path_id *id = &hinter->rule->options.path_timeouts[i].id;
+
+		if (has_path(widest, id))
+			continue;
+		hint(hinter, "dead_path", HINT_ACTION, look_at(hinter, id),
+		     "path %s seems dead: it has brought nothing of flow '%s'.",
+		     path_id_format(id).text, flow_label(&widest->identity).text);
+		return;
+	}
+	if (widest->path_count < RULE_OPTION(hinter, PATHS))
+		hint(hinter, "dead_path", HINT_ACTION, look_at(hinter, NULL),
+		     "a path seems dead: no flow has come over more than %u of the %llu, so each loss costs all of T.",
+		     widest->path_count, RULE_OPTION(hinter, PATHS));
+}
+
+/* While all paths live, a loss is given up without the timer. */
+static void hint_unnamed_paths(const struct hinter *hinter)
+{
+	u64 timeouts = FIGURE(&hinter->sum, TIMEOUTS);
+
+	if (RULE_OPTION(hinter, PATHS) > 1 && timeouts >= MANY_PACKETS &&
+	    timeouts > hinter->flows.count && timeouts > FIGURE(&hinter->sum, LOST) / 4)
+		hint(hinter, "silent_path", HINT_NOTE,
+		     json_array_size(hinter->qdisc->devices) > 1 ?
+			     remedy_set(hinter->qdisc, hinter->rule, TCA_RESEQ_PATH_BY,
+					TC_RESEQ_PATH_BY_DEV) :
+			     remedy_measure(hinter->qdisc),
+		     "%llu waits lasted all of T, so fewer than %llu paths carry the traffic. Tell them apart to see which is silent.",
+		     timeouts, RULE_OPTION(hinter, PATHS));
+}
+
+void hint_at_paths(const struct hinter *hinter)
+{
+	const struct flow_sample *widest = NULL;
+
+	if (RULE_OPTION(hinter, PATH_BY) == TC_RESEQ_PATH_BY_ORDER)
+		hint_unnamed_paths(hinter);
+	for (size_t i = 0; i < hinter->flows.count; i++) {
+		const struct flow_sample *flow = &hinter->flows.flows[i];
+
+		if (!flow->path_count || has_ended(flow))
+			continue;
+		if (hint_dead_path(hinter, flow))
+			return;
+		if (FIGURE(&flow->stats, DELIVERED) >= MANY_PACKETS &&
+		    (!widest || flow->path_count > widest->path_count))
+			widest = flow;
+	}
+	if (widest)
+		hint_absent_path(hinter, widest);
+}
