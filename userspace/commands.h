@@ -5,6 +5,7 @@
 
 int cmd_plan(int argc, char **argv);
 int cmd_apply(int argc, char **argv);
+int cmd_change(int argc, char **argv);
 int cmd_remove(int argc, char **argv);
 int cmd_stats(int argc, char **argv);
 int cmd_measure(int argc, char **argv);

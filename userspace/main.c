@@ -15,6 +15,7 @@ static const struct command {
 } commands[] = {
 	{ "plan", cmd_plan, "Compute the timeout and buffer size for a path or a network" },
 	{ "apply", cmd_apply, "Put a device's packets back in order" },
+	{ "change", cmd_change, "Change one setting of a rule, and keep the rest" },
 	{ "remove", cmd_remove, "Take away what apply made" },
 	{ "stats", cmd_stats, "Show the flows' counters, and what to change" },
 	{ "measure", cmd_measure, "Measure the reordering in a capture or on a device" },

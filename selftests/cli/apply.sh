@@ -41,6 +41,53 @@ equal "the limits hold a full buffer of the smallest frames" \
 shown . --seq avtp "${FLOW[@]}" --jitter 1s >/dev/null
 matches "too few numbers for the plan" "$(<"$TMP/warnings")" "seq avtp can order only 127"
 
+# A path waits for the slowest packet of the other, less its own least delay.
+paths='.rules[] | [.timeout_ns, .paths, .path_by, (.path_timeouts[] | .id, .timeout_ns)]'
+equal "planned paths get their timeouts" "$(shown "$paths" --dev absent1 --seq rtag "${FLOW[@]}" \
+	--path absent0=1ms..2ms --path absent1=4ms..4.5ms --ordered-paths)" \
+	'[3500000,2,"dev","absent0",3500000,"absent1",0]'
+equal "beside --timeout, a path's time is its timeout" \
+	"$(shown "$paths" --seq gre "${SIZES[@]}" --path 192.0.2.1=1ms)" \
+	'[5000000,null,"source","192.0.2.1",1000000]'
+
+chosen='.rules[] | [.adapt_ns, .timeout_ns, .buffer_bytes, .start, .drop, .late]'
+equal "--auto" "$(shown "$chosen" --seq wireguard --port 51820 --auto)" \
+	'[1000000,200000000,4000000,"first","never","pass"]'
+matches "which says that it has no theorem" "$(<"$TMP/warnings")" "no theorem"
+equal "flags override it" "$(shown "$chosen" --seq rtag --auto --timeout 500us --drop allowed)" \
+	'[500000,500000,4000000,"first","allowed","pass"]'
+
+cpus=$(getconf _NPROCESSORS_ONLN)
+shards='.limits | [.shards // 1, .flows]'
+equal "TCP gets a shard for each CPU" "$(shown "$shards" --seq tcp --auto)" \
+	"[$((cpus < 16 ? cpus : 16)),$((1024 * (cpus < 16 ? cpus : 16)))]"
+equal "but not for a small table, at egress, or for another carrier" "$(
+	shown "$shards" --seq tcp --auto --flows 100
+	shown "$shards" --seq tcp --auto --egress
+	shown "$shards" --seq gre --auto
+)" $'[1,100]\n[1,1024]\n[1,1024]'
+
+while IFS='|' read -r arguments warning; do
+	# shellcheck disable=SC2086 # a list
+	said=$(TC_LIB_DIR=$TOP/build/tc dry_run $arguments 2>&1 >/dev/null | grep -v absent0)
+	matches "${warning:+a warning: }$arguments" "$said" "${warning:-^$}"
+done <<EOF
+--seq gre --timeout 5ms --buffer 8kb|8kb is in bits.*8kB.*1000 bytes cannot hold one
+--seq gre --timeout 5ms --buffer 64kb|is in bits, and so 8000 bytes
+--seq gre --period 1ms --frames 1 --size 100 --jitter 1ms|
+--seq rtp ${SIZES[*]}|no --port.*DNS
+--seq rist ${SIZES[*]}|no --port
+--seq rtp --dst 233.252.0.1 ${SIZES[*]}|
+--seq rtp --port 5004 ${SIZES[*]}|
+--seq avtp --timeout 20ms --buffer 64kB|only 127 packets.*above 6350 packets a second
+--seq rtp --port 5004 --timeout 4s --buffer 64kB|numbers wrap
+--seq wireguard --port 51820 ${SIZES[*]} --late pass|forged.*--drop never
+--seq esp ${SIZES[*]}|forged
+--seq esp ${SIZES[*]} --drop never|
+--seq esp ${SIZES[*]} --drop allowed|
+--seq openvpn ${SIZES[*]} --late drop|--late drop has no effect
+EOF
+
 # 2 is 20 ms behind 3. While 3 waits, 200 bytes are held.
 make_capture seq=rtp port=5004 size=200 0:1 100:3 120:2 200:4 >"$TMP/rtp.pcap"
 measured='.rules[] | [.seq, .port_min, .timeout_ns, .buffer_bytes]'
@@ -77,6 +124,10 @@ name="a'b;\$(x)"
 commands=$(reseq apply --dry-run --dev "$name" --egress --seq rtp "${SIZES[@]}" 2>/dev/null)
 # shellcheck disable=SC2317 # the commands call it
 equal "a device's name stays one word" "$(tc() { echo "$4"; } && eval "$commands")" "$name"
+commands=$(reseq apply --dry-run --dev "$name" --seq gre --auto --path "$name=1ms" 2>/dev/null)
+# shellcheck disable=SC2317
+equal "as a path and in a list too" \
+	"$(ip() { :; } && tc() { printf '%s\n' "$@"; } && eval "$commands" | grep -cxF "$name")" 2
 matches "tc cannot find the plugin" "$(TC_LIB_DIR=$TMP dry_run --seq rtp "${SIZES[@]}" 2>&1)" \
 	"tc cannot find its plugin q_reseq.so in $TMP: run 'make install'"
 equal "or it can" "$(TC_LIB_DIR=$TOP/build/tc dry_run --seq rtp "${SIZES[@]}" 2>&1 | grep plugin)" ""
@@ -104,6 +155,13 @@ apply --dry-run --dev a --dev b --egress --seq rtp ${SIZES[*]}|cannot share
 apply --dry-run --dev a --capture x --headroom 0.5|like 50%
 apply --dry-run --dev a --node z|needs a network file
 apply --dry-run --dev a --config x --seq rtp|belong in the file
+apply --dry-run --dev a --seq gre --auto --jitter 1ms|only one of
+apply --dry-run --dev a --seq gre --proto esp --auto|found in proto gre
+apply --dry-run --dev a --seq srt --auto|give its port
+change --dry-run --timeout 1ms|name a device
+change --dry-run --dev a --port 5004|name an option to change
+change --dry-run --dev a --paths 9|at most 8
+change --dry-run --dev a --jitter 1ms|unknown
 remove --dry-run|name a device
 remove --dry-run --dev a --port 9-1|port
 stats eth0|with --dev
@@ -111,7 +169,7 @@ stats --prometheus --json|neither
 stats --interval 1ms|at least 10ms
 EOF
 
-for command in apply remove stats; do
+for command in apply change remove stats; do
 	matches "$command --help has an example" "$(reseq "$command" --help)" "Examples:.*reseq $command"
 done
 
@@ -134,6 +192,18 @@ equal "the stored file reads as its flags do" "$(as_flags --config "$STORED")" "
 )"
 equal "with its devices and limits" "$(shown '[.devices, .limits[], .rules[1].origin]' --config "$STORED")" \
 	'[["absent0","second0"],2048,20000,67108864,"line 9"]'
+
+equal "so does that of release 0.2" "$(as_flags --config "${STORED/0.1/0.2}")" "$(
+	as_flags --seq tcp --auto
+	as_flags --seq wireguard --port 51820,51821 --auto --timeout 100ms
+	as_flags --seq gre --proto gre "${SIZES[@]}" --drop never --paths 2 --adapt 1ms --strays follow
+	as_flags --seq rtp --port 5004,20000-20002 --dst 233.252.0.1,233.252.1.1 --key id "${SIZES[@]}" \
+		--path-by destination --path 233.252.0.1=4ms
+	as_flags --seq rtag --vlan 7,8 "${FLOW[@]}" --path 7=1ms..2ms --path 8=4ms..4.5ms \
+		--ordered-paths --copies
+	as_flags --seq detnet --label 1001,1002 "${SIZES[@]}"
+	as_flags --seq 'raw base udp offset 4 bits 16 match 0 0x01' --port 7000 "${SIZES[@]}"
+)"
 
 clean=$(shown . --config "$STORED")
 while IFS='|' read -r form filter; do

@@ -43,7 +43,7 @@ done
 equal "the man pages have no flag that --help lacks" "$(absent "$(flags <<<"$page")" "$all_help")" ''
 sed -n '/^# \/etc\/reseq/,/^\.fi/{/^\.fi/d;s/\\e$/\\/;p}' <<<"$page" >"$TMP/example.conf"
 matches "their configuration file is valid" \
-	"$(reseq apply --dev lo --config "$TMP/example.conf" --dry-run 2>&1)" 'seq rtp.*late pass'
+	"$(reseq apply --dev lo --config "$TMP/example.conf" --dry-run 2>&1)" 'seq rtp.*drop never'
 
 equal "a flag's choices" "$(completes apply --overflow '')" 'drop flush'
 equal "the same after =" "$(completes replay --key = n)" none

@@ -16,6 +16,7 @@ has_released_module || skip_all "$NO_RELEASE"
 may_differ . '.*(time|idle|max_rto|max_hold|max_timer_late)_ns' "no two runs have the same times"
 may_differ . '.*memory_bytes' "it is the size of the module's own structures"
 # The results that have been corrected since.
+may_differ ^apply commands "the redirect that they made bypassed the firewall; now the qdisc hooks"
 
 RULE=(--seq rtp --port 5004 --timeout 20ms --buffer 64kB --idle 600s)
 OTHER_RULE=(--seq icmp --timeout 5ms --buffer 8kB)
@@ -87,6 +88,17 @@ cd "$TMP" || exit
 
 check "the released module loads" load_released_module
 use_released_tools released
+set_up_by_release
+said=$(reseq apply --dev eth0 "${RULE[@]}" 2>&1)
+matches "this command says what the released module's redirect bypasses" "$said" "0.1's.*netdev chains"
+orders "and its rule orders"
+equal "with no redirect for all traffic" "$(host_state | grep matchall)" ""
+refuses "it names what that module lacks" 1 "0.1's, which has no 'paths 2'" \
+	reseq apply --dev eth0 "${RULE[@]}" --paths 2
+refuses "a carrier too" 1 "has no 'seq tcp'" reseq apply --dev eth0 --seq tcp --auto
+refuses "and a selector" 1 "has no 'proto icmp'" reseq apply --dev eth0 "${OTHER_RULE[@]}" --proto icmp
+reseq remove --dev eth0 --shared >/dev/null
+equal "and removes it all" "$(host_state)" "$CLEAN"
 check "the current module loads again" load_current_module
 use_released_tools current
 keeps_fields "the released tc shows the same qdisc on both" {released,current}.qdisc
@@ -123,6 +135,7 @@ equal "and leaves nothing" "$(host_state)" "$CLEAN"
 set_up_by_release
 check "apply takes such a host over" reseq apply --dev eth0 "${RULE[@]}" --timeout 30ms
 orders "it still orders"
+equal "with no redirect" "$(host_state | grep -E 'clsact|mirred')" ""
 equal "with the new rule, the other rule, and both devices" \
 	"$(reseq stats --json | jq -c '[.qdiscs[] | .devices, ([.rules[] | [.seq, .timeout_ns]] | sort)]')" \
 	'[["eth0","eth1"],[["icmp",5000000],["rtp",30000000]]]'

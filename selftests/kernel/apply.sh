@@ -49,8 +49,9 @@ read_totals "$IFB"
 equal "and lose the copies" "${total[duplicates]} $(conservation 4 3)" "1 conserved"
 quickly remove --dev far
 equal "one device leaves, and the other keeps its rule" \
-	"$(tc qdisc show dev far ingress)$(play near2 "$IFB" "0:5 1:4" unhurried | tr '@\n' '  ' |
+	"$(play near2 "$IFB" "0:5 1:4" unhurried | tr '@\n' '  ' |
 		cut -d ' ' -f 1,3)" "4 5"
+matches "and is alone on the qdisc's list" "$(tc qdisc show dev "$IFB")" 'ingress far2 ?$'
 quickly apply --dev far --dev far2 --seq rtp "${SLOW[@]}"
 quickly remove --dev far --shared
 state_is "remove --shared frees both" "$CLEAN"
@@ -125,8 +126,7 @@ by_hand() {
 
 	read_state
 	start=$state
-	quickly "${@:2}" --dry-run
-	commands=$said
+	commands=$(reseq "${@:2}" --dry-run 2>/dev/null)
 	state_is "a dry run changes nothing: $1" "$start"
 	bash -ec "$commands" || fail "its commands run" "$commands"
 	read_state
@@ -143,6 +143,8 @@ by_hand() {
 history=()
 by_hand "a new ifb" apply --dev far --dev far2 --seq iperf3 --timeout 0.988us --buffer 4kB
 by_hand "a class" apply --dev far --seq rtp --port 5004-5007 --src fd00::/8 "${SIZES[@]}"
+by_hand "paths" apply --dev far --seq tcp --auto --path far=2ms --path far2=3ms --shards 2
+by_hand "a change" change --dev far --port 5201 --timeout 3ms
 by_hand "egress" apply --dev far --egress --seq rtag --vlan 7 --dst 02:00:00:00:01:02 --untag \
 	"${SIZES[@]}"
 by_hand "remove" remove --dev far --shared

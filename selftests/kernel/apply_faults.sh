@@ -13,10 +13,14 @@ REMOVE="remove --dev far --dev far2"
 STRIDE=1 WHICH=each
 [[ ${RESEQ_KERNEL:-} != debug ]] || STRIDE=5 WHICH="every fifth"
 
-# start_from [COMMAND]
+# start_from [COMMAND | released]
 start_from() {
 	quickly "$REMOVE"
-	[[ ! $1 ]] || quickly "$1"
+	if [[ $1 == released ]]; then
+		set_up_as_released "seq icmp timeout 10ms buffer 64000"
+	elif [[ $1 ]]; then
+		quickly "$1"
+	fi
 }
 
 # What went wrong at a step, if anything. These set $fault.
@@ -38,7 +42,7 @@ at_each_step() {
 	read_state
 	start=$state
 	quickly "$3" --dry-run
-	steps=$(wc -l <<<"$said")
+	steps=$(grep -cE '^(ip|tc) ' <<<"$said")
 	for ((step = STRIDE; step <= steps; step += STRIDE)); do
 		stumbling refuse "$step" "$3"
 		expect_status 1
@@ -59,7 +63,7 @@ at_each_step() {
 		quickly "$REMOVE"
 		expect_state "after remove" "$CLEAN"
 		[[ $3 != "$REMOVE" ]] || continue
-		[[ ! $2 ]] || quickly "$2"
+		start_from "$2"
 		stumbling kill "$step" "$3"
 		quickly "$3"
 		expect_state "after a second run" "$end"
@@ -69,15 +73,20 @@ at_each_step() {
 
 at_each_step "apply" "" "$FIRST"
 # A class comes, another goes, the qdisc gets a rule of its own, and far2 leaves.
-printf '%s\n' "--seq "{"hsr --vlan 7",gre}" ${SIZES[*]}" >"$TMP/config"
+printf '%s\n' "--seq "{"rtag --vlan 7",avtp}" --timeout 1ms --buffer 64000" >"$TMP/config"
 at_each_step "a change" "$FIRST" "apply --dev far --config $TMP/config"
 at_each_step "remove" "$FIRST" "$REMOVE"
+at_each_step "a conversion" released "apply --dev far --seq icmp ${SIZES[*]}"
+without_hook
+at_each_step "with redirects" "$FIRST" "apply --dev far --config $TMP/config"
+start_from ""
+with_hook
 
 start_from "$FIRST"
 read_state
 applied=$state
 
-stumbling kill 3 "$REMOVE"
+stumbling kill 2 "$REMOVE"
 stumbling none 0 remove --dev far --src 10.0.0.1
 state_is "removing a rule that is half gone cleans up" "$CLEAN"
 
@@ -86,7 +95,7 @@ equal "SIGTERM ends a run" "$status" 143
 state_is "but only after its last step" "$applied"
 
 start_from ""
-stumbling break 12 "$FIRST"
+stumbling break 6 "$FIRST"
 matches "an undoing that fails says what to do" "$status $said" "^1 .*undoing failed.*reseq remove"
 check "traffic flows meanwhile" traffic_flows
 start_from ""
@@ -105,15 +114,15 @@ for second in "$FIRST" "$REMOVE"; do
 	rm "$TMP/first"
 done
 
+without_hook
 quickly "$FIRST"
 ip link del "$IFB"
-refuses "stats notices a deleted ifb" 1 "is lost: run 'reseq remove" reseq stats --dev far
+refuses "stats notices a redirect to a deleted ifb" 1 "is lost: run 'reseq remove" reseq stats --dev far
 refuses "and warns of it among all devices" 0 "the ifb of far was deleted" reseq stats
+with_hook
 quickly "$FIRST"
-check "apply mends it" traffic_flows
-ip link set "$IFB" down
-quickly "$FIRST"
-check "and one that is down" traffic_flows
+read_state
+equal "apply mends it" "${state//qdisc clsact ffff: dev far?(2) parent ffff:fff1*( )$'\n'/}" "$applied"
 
 ip -batch - <<<$'link del far\nlink del far2'
 stumbling none 0 "$REMOVE"

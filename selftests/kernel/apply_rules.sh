@@ -62,6 +62,23 @@ quickly remove --dev far --port any
 quickly remove --dev far --port 5004
 state_is "with the last rule, all goes" "$CLEAN"
 
+add_rule --seq rtp --port 5004,20000
+add_rule --seq gre --proto gre
+add_rule --seq esp --proto esp
+add_rule --seq detnet --label 1001,1002
+add_rule --seq icmp
+add_rule --seq macsec
+add_rule --seq openvpn
+for words in port=5004 port=20000 gre esp icmp macsec openvpn; do
+	orders "side by side: $words" near "$IFB" "$words"
+done
+passes "not between the ports of a list" port=6000
+add_rule --seq hsr
+matches "a rule that displaces another carrier's warns" "$said" "place of seq icmp.*--proto"
+quickly remove --dev far --proto gre
+passes "remove takes a protocol" gre
+quickly remove --dev far
+
 for hook in ingress clsact; do
 	tc -batch - <<-EOF
 		qdisc add dev far $hook
@@ -77,11 +94,13 @@ for hook in ingress clsact; do
 	tc qdisc del dev far "$hook"
 done
 
+without_hook
 add_rule --seq rtp
+with_hook
 tc filter add dev far egress prio 7 matchall action pass
 quickly remove --dev far
 read_state
-matches "our hook stays for a filter that came later" "$state" "clsact .*pref 7 matchall"
+matches "our clsact stays for a filter that came later" "$state" "clsact .*pref 7 matchall"
 
 tc -batch - <<-EOF
 	qdisc del dev far clsact

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# For kernel tests of reseq apply, remove and stats. "far" and "far2" are the host's
+# For kernel tests of reseq apply, change, remove and stats. "far" and "far2" are the host's
 # devices, and what is sent on "near" and "near2" arrives there.
 #
 #   near  --- far  --+
-#                    +-- $IFB --> IP
+#                    +-- the qdisc on $IFB --> IP
 #   near2 --- far2 --+
 
 # shellcheck source=kernel.sh
@@ -24,7 +24,7 @@ IFB=reseq$IFB
 # shellcheck disable=SC2034 # the tests use it
 SIZES=(--timeout 10ms --buffer 64000)
 
-# Sets $received to the packets that have reached IPv4, which is past the ifb.
+# Sets $received to the packets that have reached IPv4, which is past the qdisc.
 count_received() {
 	{ read -r _ && read -r _ _ _ received _; } </proc/net/snmp
 }
@@ -61,8 +61,36 @@ read_state() {
 	done
 	tc -batch "$TMP/batch" >"$TMP/state" 2>&1
 	while read -r line; do
-		[[ $line == index\ * || $line == class\ reseq\ 7e5e:8???* ]] || state+=$line$'\n'
+		[[ $line == index\ * || $line == class\ reseq\ 7e5e:8???* ]] || state+=${line/ seq none/}$'\n'
 	done <"$TMP/state"
+}
+
+# without_hook, with_hook: what the module seems to say of the kernel
+without_hook() {
+	echo N >"$TMP/no"
+	mount --bind "$TMP/no" /sys/module/sch_reseq/parameters/ingress
+}
+
+with_hook() {
+	umount /sys/module/sch_reseq/parameters/ingress
+}
+
+# set_up_as_released RULE: for far and far2, by the commands that release 0.1 prints
+set_up_as_released() {
+	local device
+
+	ip -batch - <<-EOF
+		link add name $IFB numtxqueues 1 numrxqueues 1 group 32350 type ifb
+		link set dev $IFB up alias "reseq added clsact to far far2"
+	EOF
+	{
+		echo "qdisc add dev $IFB root handle 7e5e: reseq $1"
+		for device in far far2; do
+			echo "qdisc add dev $device clsact"
+			echo "filter add dev $device ingress prio 65000 handle 0x7e5e protocol all" \
+				"matchall skip_hw action mirred egress redirect dev $IFB"
+		done
+	} | tc -batch -
 }
 
 # state_is NAME STATE

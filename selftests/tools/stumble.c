@@ -2,7 +2,7 @@
 /*
  * stumble <LINES
  *
- * Each line is "MISHAP N apply|remove ARGUMENT...". It runs that subcommand in a new process,
+ * Each line is "MISHAP N apply|change|remove ARGUMENT...". It runs that subcommand in a new process,
  * in which the mishap strikes at the Nth request that would change the kernel, and then prints
  * "status S", as the shell would give it. One process serves many lines, because loading the
  * command's libraries is slow in a guest.
@@ -71,7 +71,10 @@ static int run(char *line)
 	mishap = words[0];
 	countdown = strtol(words[1], NULL, 10);
 	dup2(STDOUT_FILENO, STDERR_FILENO);
-	status = (strcmp(words[2], "apply") ? cmd_remove : cmd_apply)(count - 2, words + 2);
+	if (!strcmp(words[2], "change"))
+		status = cmd_change(count - 2, words + 2);
+	else
+		status = (strcmp(words[2], "apply") ? cmd_remove : cmd_apply)(count - 2, words + 2);
 	fflush(stdout);
 	return status;
 }

@@ -5,8 +5,11 @@
 #include "apply/report.h"
 #include "commands.h"
 #include "common/cli.h"
+#include "setup/auto.h"
 #include "setup/config.h"
 #include "setup/rule_sources.h"
+#include "setup/stacking.h"
+#include "text/paragraph.h"
 
 enum {
 	FLAG_CONFIG = FLAG_OF_COMMAND,
@@ -23,7 +26,8 @@ struct arguments {
 
 static void print_help(void)
 {
-	printf("Usage: reseq apply --dev DEV... --seq CARRIER [OPTION...] FLOW PATH\n"
+	printf("Usage: reseq apply --dev DEV... --seq CARRIER [OPTION...] --auto\n"
+	       "       reseq apply --dev DEV... --seq CARRIER [OPTION...] FLOW PATH\n"
 	       "       reseq apply --dev DEV... --seq CARRIER [OPTION...] --timeout T --buffer B\n"
 	       "       reseq apply --dev DEV... [OPTION...] --capture FILE [--headroom PERCENT]\n"
 	       "       reseq apply --dev DEV... [OPTION...] NETWORK --node NAME\n"
@@ -33,18 +37,16 @@ static void print_help(void)
 	       "Where:\n"
 	       "  --dev DEV                   repeat it for paths that end on several devices\n"
 	       "  --ingress, --egress         what it receives (default), or what it sends\n"
-	       "  --replace                   delete another's qdisc or filter if in the way\n"
+	       "  --replace                   delete another's qdisc if it is in the way\n"
 	       "Which traffic (default: all that has the carrier's numbers):\n"
-	       "  --port P[-Q]                UDP port, at either end\n"
-	       "  --src ADDR, --dst ADDR      IP address, IP prefix or MAC address\n"
-	       "  --vlan ID\n"
+	       "%s"
 	       "The rule, as in tc-reseq(8):\n"
-	       "  --seq CARRIER               where the sequence number is; one of\n"
-	       "      %s\n"
-	       "  --timeout T, --buffer B     the longest wait, and the bytes held for a flow\n"
-	       "  --key auto|id|none  --start wait|first|NUMBER  --late drop|pass\n"
-	       "  --overflow drop|flush  --packets N  --window N  --idle TIME  --modulus N\n"
-	       "  --untag  --flows N  --limit PACKETS  --memory-limit BYTES\n\n"
+	       "  --seq CARRIER               where the sequence number is; one of\n",
+	       selector_flags_help);
+	print_paragraph(stdout, 6, 6, "%s", carrier_names().text);
+	printf("  --auto                      if you have no figures: a timeout that adapts,\n"
+	       "                              and nothing discarded\n"
+	       "%s\n"
 	       "%s\n"
 	       "T and B from a file:\n"
 	       "  --capture FILE              as measured in a capture, plus the headroom\n"
@@ -55,10 +57,11 @@ static void print_help(void)
 	       "  --dry-run                   print the ip and tc commands, and change nothing\n"
 	       "  --json\n\n"
 	       "Examples:\n"
+	       "  reseq apply --dev bond0 --seq tcp --auto\n"
 	       "  reseq apply --dev eth0 --seq rtp --port 5004 \\\n"
 	       "      --rate 10Mbit --burst 3kB --size 1500 --jitter 5ms\n"
 	       "  reseq apply --dev eth0 --dev eth1 --seq rtag --timeout 2ms --buffer 64kB\n",
-	       carrier_names().text, path_options_help, DEFAULT_HEADROOM, network_options_help);
+	       rule_flags_help, path_options_help, DEFAULT_HEADROOM, network_options_help);
 }
 
 static int read_arguments(int argc, char **argv, struct arguments *arguments)
@@ -127,6 +130,9 @@ static void report(const struct arguments *arguments, const struct transaction *
 {
 	const struct description *description = &arguments->description;
 
+	/* Only the text has room for auto_explain(). */
+	if (description->is_auto && (arguments->json || arguments->dry_run))
+		cli_warn("no theorem stands behind the figures of --auto");
 	if (arguments->json) {
 		json_t *root = report_apply_json(transaction, &arguments->desired);
 		json_t *plan = description->has_plan ? json_object() : json_null();
@@ -134,6 +140,7 @@ static void report(const struct arguments *arguments, const struct transaction *
 		if (description->has_plan)
 			path_plan_add_json(&description->path, &description->plan, plan);
 		json_object_set_new(root, "plan", plan);
+		json_object_set_new(root, "auto", json_boolean(description->is_auto));
 		json_print(root);
 	} else if (arguments->dry_run) {
 		report_commands(transaction);
@@ -143,6 +150,8 @@ static void report(const struct arguments *arguments, const struct transaction *
 			putchar('\n');
 		}
 		report_apply(transaction, &arguments->desired);
+		if (description->is_auto)
+			auto_explain(&arguments->desired.rules.rules->options);
 	}
 }
 
@@ -153,6 +162,7 @@ static int apply(const struct arguments *arguments)
 	struct error error;
 
 	if (transaction_open(&transaction, arguments->dry_run, &error) ||
+	    stacking_spare_links(&transaction.inventory, &arguments->desired, &error) ||
 	    transaction_apply(&transaction, &arguments->desired, &error) ||
 	    transaction_commit(&transaction, &error))
 		status = cli_fail("%s", error.text);

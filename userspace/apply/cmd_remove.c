@@ -6,6 +6,7 @@
 #include "commands.h"
 #include "common/cli.h"
 #include "setup/flags.h"
+#include "setup/stacking.h"
 
 enum {
 	FLAG_SHARED = FLAG_OF_COMMAND,
@@ -26,7 +27,7 @@ static void print_help(void)
 	     "  --dev DEV                   other devices that share its rules keep them\n"
 	     "  --shared                    take them from those devices too\n"
 	     "  --ingress, --egress         only that direction (default: both)\n"
-	     "  --port P[-Q], --src ADDR, --dst ADDR, --vlan ID\n"
+	     "  --port P[-Q], --src ADDR, --dst ADDR, --proto NAME, --vlan ID, --label N\n"
 	     "                              only the rule that was applied with just these;\n"
 	     "                              '--port any' is the rule for all traffic\n"
 	     "  --dry-run                   print the ip and tc commands, and change nothing\n"
@@ -85,6 +86,7 @@ static int remove_rules(const struct arguments *arguments)
 	struct error error;
 
 	if (transaction_open(&transaction, arguments->dry_run, &error) ||
+	    stacking_spare_links(&transaction.inventory, &arguments->desired, &error) ||
 	    transaction_remove(&transaction, &arguments->desired, selector, arguments->shared,
 			       &error) ||
 	    transaction_commit(&transaction, &error))

@@ -21,7 +21,8 @@ void report_commands(const struct transaction *transaction)
 
 		if (command)
 			puts(command);
-		needs_plugin |= command && strstr(command, " reseq seq ");
+		needs_plugin |=
+			command && !strncmp(command, "tc ", 3) && strstr(command, " reseq ");
 		free(command);
 	}
 	if (!transaction->steps.count)
@@ -159,6 +160,7 @@ json_t *report_apply_json(const struct transaction *transaction,
 	json_object_set_new(root, "rules", rules);
 	options_add_json(limits, &outcome->after.limits);
 	json_object_set_new(root, "limits", limits);
+	json_object_set_new(root, "hooked", json_boolean(*outcome->after.hooked));
 	return with_steps(root, transaction);
 }
 

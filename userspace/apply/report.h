@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What apply and remove say that they did. */
+/* What apply, change and remove say that they did. */
 #ifndef RESEQ_APPLY_REPORT_H
 #define RESEQ_APPLY_REPORT_H
 

@@ -8,6 +8,7 @@
 
 #include "netlink/filter.h"
 #include "netlink/marks.h"
+#include "options/lists.h"
 
 #define CREATE_NEW (NLM_F_CREATE | NLM_F_EXCL)
 
@@ -77,15 +78,14 @@ static struct nl_msg *hook_message(int type, int flags, int device)
 	return tc_message(type, flags, &header, "clsact");
 }
 
-static void put_redirect(struct nl_msg *message, int target)
+static void put_mirred(struct nl_msg *message, int attribute, int target)
 {
 	struct tc_mirred mirred = {
 		.action = TC_ACT_STOLEN,
 		.eaction = TCA_EGRESS_REDIR,
 		.ifindex = target,
 	};
-	struct nlattr *options = nla_nest_start(message, TCA_OPTIONS);
-	struct nlattr *actions = nla_nest_start(message, TCA_MATCHALL_ACT);
+	struct nlattr *actions = nla_nest_start(message, attribute);
 	struct nlattr *first = nla_nest_start(message, 1);
 	struct nlattr *settings = nla_nest_start(message, TCA_ACT_OPTIONS);
 
@@ -94,25 +94,36 @@ static void put_redirect(struct nl_msg *message, int target)
 	nla_put_string(message, TCA_ACT_KIND, "mirred");
 	nla_nest_end(message, first);
 	nla_nest_end(message, actions);
-	nla_put_u32(message, TCA_MATCHALL_FLAGS, TCA_CLS_FLAGS_SKIP_HW);
-	nla_nest_end(message, options);
 }
 
 static struct nl_msg *redirect_message(const struct request *request, int device)
 {
+	const struct redirect *redirect = &request->redirect;
+	bool takes_all = redirect->priority == REDIRECT_PRIORITY;
+	const char *kind = takes_all ? "matchall" : "flower";
 	struct tcmsg header = {
 		.tcm_ifindex = device,
 		.tcm_parent = TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS),
-		.tcm_info = (u32)REDIRECT_PRIORITY << 16,
+		.tcm_handle = redirect->handle,
+		.tcm_info = (u32)redirect->priority << 16 | htons(redirect->protocol),
 	};
 	struct nl_msg *message;
+	struct nlattr *options;
 
-	if (request->kind == REQUEST_REDIRECT_DELETE)
-		return tc_message(RTM_DELTFILTER, 0, &header, NULL);
-	header.tcm_info |= htons(ETH_P_ALL);
-	header.tcm_handle = OWN_MARK;
-	message = tc_message(RTM_NEWTFILTER, CREATE_NEW, &header, "matchall");
-	put_redirect(message, if_nametoindex(request->text));
+	if (request->kind == REQUEST_REDIRECT_DELETE) {
+		/* A matchall filter is alone at its priority, which goes with it. */
+		header.tcm_handle = takes_all ? 0 : redirect->handle;
+		return tc_message(RTM_DELTFILTER, 0, &header, kind);
+	}
+	message = tc_message(RTM_NEWTFILTER, CREATE_NEW, &header, kind);
+	options = nla_nest_start(message, TCA_OPTIONS);
+	if (!takes_all)
+		flower_put(message, &request->rule.selector, request->variant, 0);
+	put_mirred(message, takes_all ? TCA_MATCHALL_ACT : TCA_FLOWER_ACT,
+		   if_nametoindex(request->text));
+	nla_put_u32(message, takes_all ? TCA_MATCHALL_FLAGS : TCA_FLOWER_FLAGS,
+		    TCA_CLS_FLAGS_SKIP_HW);
+	nla_nest_end(message, options);
 	return message;
 }
 
@@ -130,7 +141,7 @@ static struct nl_msg *reseq_message(int type, int flags, const struct request *r
 
 	if (type == RTM_DELQDISC || type == RTM_DELTCLASS)
 		return message;
-	if (!(flags & NLM_F_EXCL))
+	if (!(flags & NLM_F_EXCL) && request->kind != REQUEST_QDISC_INGRESS)
 		reseq_option_set(&options, TCA_RESEQ_REPLACE, true);
 	options_encode(&options, &payload);
 	nla_put(message, TCA_OPTIONS | NLA_F_NESTED, payload.len, payload.data);
@@ -170,6 +181,8 @@ static struct nl_msg *build_message(const struct request *request, int device)
 		return reseq_message(RTM_NEWQDISC, CREATE_NEW, request, device);
 	case REQUEST_QDISC_REPLACE:
 		return reseq_message(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_REPLACE, request, device);
+	case REQUEST_QDISC_INGRESS:
+		return reseq_message(RTM_NEWQDISC, 0, request, device);
 	case REQUEST_QDISC_DELETE:
 		return reseq_message(RTM_DELQDISC, 0, request, device);
 	case REQUEST_CLASS_ADD:
@@ -216,13 +229,27 @@ static int drain(struct netlink *netlink, int device, struct error *error)
 	return 0;
 }
 
+const char *request_ingress(const struct request *request)
+{
+	if (request->kind == REQUEST_QDISC_INGRESS)
+		return *request->text ? request->text : "none";
+	if (request->kind == REQUEST_QDISC_ADD || request->kind == REQUEST_QDISC_REPLACE)
+		return *request->text ? request->text : NULL;
+	return NULL;
+}
+
 int request_send(struct netlink *netlink, const struct request *request, struct error *error)
 {
 	int device = if_nametoindex(request->device);
+	const char *hooked = request_ingress(request);
+	struct request resolved = *request;
 
 	if (request->kind == REQUEST_QDISC_DRAIN)
 		return drain(netlink, device, error);
-	if (!netlink_change(netlink, build_message(request, device), error))
+	netlink->refusal = ENODEV;
+	if (hooked && ingress_parse(hooked, &resolved.rule.options, error))
+		return -1;
+	if (!netlink_change(netlink, build_message(&resolved, device), error))
 		return 0;
 	/* A kernel without IPv6 is as quiet as we ask. */
 	return request->kind == REQUEST_IFB_NO_IPV6 && netlink->refusal == EAFNOSUPPORT ? 0 : -1;

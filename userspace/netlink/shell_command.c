@@ -23,6 +23,7 @@ static const char *const openings[] = {
 	[REQUEST_REDIRECT_DELETE] = "tc filter del dev",
 	[REQUEST_QDISC_ADD] = "tc qdisc add dev",
 	[REQUEST_QDISC_REPLACE] = "tc qdisc replace dev",
+	[REQUEST_QDISC_INGRESS] = "tc qdisc change dev",
 	[REQUEST_QDISC_DELETE] = "tc qdisc del dev",
 	[REQUEST_CLASS_ADD] = "tc class add dev",
 	[REQUEST_CLASS_REPLACE] = "tc class replace dev",
@@ -37,7 +38,7 @@ static void print_word(FILE *out, const char *word)
 	bool plain = *word;
 
 	for (const char *c = word; *c; c++)
-		plain &= isalnum((u8)*c) || strchr("-_.", *c);
+		plain &= isalnum((u8)*c) || strchr("-_.,:/", *c);
 	if (plain) {
 		fprintf(out, " %s", word);
 		return;
@@ -49,6 +50,41 @@ static void print_word(FILE *out, const char *word)
 		else
 			fputc(*word, out);
 	fputc('\'', out);
+}
+
+/* A path may be named by its device. */
+static void print_options(FILE *out, const struct request *request)
+{
+	struct options_text words = options_format(&request->rule.options);
+	char *rest = words.text, *word;
+
+	fputs(" reseq", out);
+	while ((word = strtok_r(NULL, " ", &rest)))
+		print_word(out, word);
+	if (request_ingress(request)) {
+		fputs(" ingress", out);
+		print_word(out, request_ingress(request));
+	}
+}
+
+static void print_redirect(FILE *out, const struct request *request)
+{
+	const struct redirect *redirect = &request->redirect;
+	bool takes_all = redirect->priority == REDIRECT_PRIORITY;
+	bool adds = request->kind == REQUEST_REDIRECT_ADD;
+
+	fprintf(out, " ingress prio %u", redirect->priority);
+	if (adds || !takes_all)
+		fprintf(out, " handle 0x%x protocol %s %s", redirect->handle,
+			flower_protocol_name(redirect->protocol).text,
+			takes_all ? "matchall" : "flower");
+	if (!adds)
+		return;
+	fputs(" skip_hw", out);
+	if (!takes_all)
+		flower_print(out, &request->rule.selector, request->variant);
+	fputs(" action mirred egress redirect dev", out);
+	print_word(out, request->text);
 }
 
 static void print_filter(FILE *out, const struct request *request)
@@ -84,26 +120,22 @@ static void print_arguments(FILE *out, const struct request *request)
 		fputs(" clsact", out);
 		break;
 	case REQUEST_REDIRECT_ADD:
-		fprintf(out, " ingress prio %u handle 0x%x protocol all matchall skip_hw",
-			REDIRECT_PRIORITY, OWN_MARK);
-		fputs(" action mirred egress redirect dev", out);
-		print_word(out, request->text);
-		break;
 	case REQUEST_REDIRECT_DELETE:
-		fprintf(out, " ingress prio %u", REDIRECT_PRIORITY);
+		print_redirect(out, request);
 		break;
 	case REQUEST_QDISC_ADD:
 	case REQUEST_QDISC_REPLACE:
-		fprintf(out, " root handle %x: reseq %s", OWN_MARK,
-			options_format(&rule->options).text);
+	case REQUEST_QDISC_INGRESS:
+		fprintf(out, " root handle %x:", OWN_MARK);
+		print_options(out, request);
 		break;
 	case REQUEST_QDISC_DELETE:
 		fprintf(out, " root handle %x:", OWN_MARK);
 		break;
 	case REQUEST_CLASS_ADD:
 	case REQUEST_CLASS_REPLACE:
-		fprintf(out, " parent %x: classid %x:%x reseq %s", OWN_MARK, OWN_MARK, rule->minor,
-			options_format(&rule->options).text);
+		fprintf(out, " parent %x: classid %x:%x", OWN_MARK, OWN_MARK, rule->minor);
+		print_options(out, request);
 		break;
 	case REQUEST_CLASS_DELETE:
 		fprintf(out, " classid %x:%x", OWN_MARK, rule->minor);

@@ -59,16 +59,26 @@ static int take_reply(struct nl_msg *reply, void *context)
 	return NL_OK;
 }
 
+static void read_reason(struct nlmsghdr *reply, struct exchange *exchange)
+{
+	const struct nlmsgerr *answer = nlmsg_data(reply);
+	int echoed = reply->nlmsg_flags & NLM_F_CAPPED ? 0 : nlmsg_datalen(&answer->msg);
+
+	exchange->refusal = -answer->error;
+	if (reply->nlmsg_flags & NLM_F_ACK_TLVS)
+		attribute_text(nlmsg_find_attr(reply, sizeof(*answer) + echoed, NLMSGERR_ATTR_MSG),
+			       exchange->reason, sizeof(exchange->reason));
+}
+
+static int take_consent(struct nl_msg *reply, void *context)
+{
+	read_reason(nlmsg_hdr(reply), context);
+	return NL_STOP;
+}
+
 static int take_refusal(struct sockaddr_nl *sender, struct nlmsgerr *refusal, void *context)
 {
-	struct nlmsghdr *reply = (struct nlmsghdr *)((char *)refusal - NLMSG_HDRLEN);
-	struct exchange *exchange = context;
-	int echoed = reply->nlmsg_flags & NLM_F_CAPPED ? 0 : nlmsg_datalen(&refusal->msg);
-
-	exchange->refusal = -refusal->error;
-	if (reply->nlmsg_flags & NLM_F_ACK_TLVS)
-		attribute_text(nlmsg_find_attr(reply, sizeof(*refusal) + echoed, NLMSGERR_ATTR_MSG),
-			       exchange->reason, sizeof(exchange->reason));
+	read_reason((struct nlmsghdr *)((char *)refusal - NLMSG_HDRLEN), context);
 	return NL_STOP;
 }
 
@@ -98,6 +108,7 @@ static int converse(struct netlink *netlink, struct nl_msg *message, struct exch
 	nl_cb_set(callbacks, NL_CB_SEQ_CHECK, NL_CB_CUSTOM, accept_sequence, NULL);
 	nl_cb_set(callbacks, NL_CB_VALID, NL_CB_CUSTOM, take_reply, exchange);
 	nl_cb_set(callbacks, NL_CB_FINISH, NL_CB_CUSTOM, take_end, exchange);
+	nl_cb_set(callbacks, NL_CB_ACK, NL_CB_CUSTOM, take_consent, exchange);
 	nl_cb_err(callbacks, NL_CB_CUSTOM, take_refusal, exchange);
 	err = nl_send_auto(netlink->socket, message);
 	if (err >= 0)
@@ -106,7 +117,9 @@ static int converse(struct netlink *netlink, struct nl_msg *message, struct exch
 	nlmsg_free(message);
 
 	netlink->refusal = err == -NLE_DUMP_INTR ? EINTR : exchange->refusal;
-	if (*exchange->reason)
+	snprintf(netlink->notice, sizeof(netlink->notice), "%s",
+		 exchange->refusal ? "" : exchange->reason);
+	if (exchange->refusal && *exchange->reason)
 		return error_set(error, "%s", exchange->reason);
 	if (exchange->refusal)
 		return error_set(error, "%s", strerror(exchange->refusal));

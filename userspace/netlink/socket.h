@@ -11,7 +11,8 @@
 
 struct netlink {
 	struct nl_sock *socket;
-	int refusal; /* the errno of the latest failure; EINTR if a dump must be repeated */
+	int refusal;	  /* the errno of the latest failure; EINTR if a dump must be repeated */
+	char notice[256]; /* what the kernel said with its latest consent */
 };
 
 int netlink_open(struct netlink *netlink, struct error *error);

@@ -2,96 +2,127 @@
 #include "setup/anchor.h"
 
 #include "netlink/marks.h"
+#include "setup/redirects.h"
 
 /* For an ifb that the kernel has yet to number */
 #define NEW_INDEX (-1)
 
-void ingress_add_ifb(struct steps *steps, const struct inventory *inventory,
-		     const struct device *first, struct device *ifb)
+bool device_set_has(const struct device_set *set, const struct device *device)
 {
-	unsigned int number = max(first->index, 1);
-
-	*ifb = (struct device){ .index = NEW_INDEX, .is_ifb = true, .is_own_ifb = true };
-	do
-		snprintf(ifb->name, sizeof(ifb->name), OWN_IFB_PREFIX "%u", number++);
-	while (inventory_named(inventory, ifb->name));
-	steps_add(steps, REQUEST_IFB_ADD, REQUEST_IFB_DELETE, ifb->name, NULL, NULL);
-	steps_add(steps, REQUEST_IFB_NO_IPV6, REQUEST_NONE, ifb->name, NULL, NULL);
+	for (size_t i = 0; i < set->count; i++)
+		if (set->each[i] == device)
+			return true;
+	return false;
 }
 
-/* The names in the alias, each after a space. */
-static const char *recorded_hooks(const struct device *ifb)
+int device_set_add(struct device_set *set, struct device *device, struct error *error)
 {
-	size_t length = strlen(CLSACT_ALIAS);
+	size_t length = strlen(CLSACT_ALIAS " ") + strlen(device->name);
 
-	return strncmp(ifb->alias, CLSACT_ALIAS, length) ? "" : ifb->alias + length;
-}
-
-static int record_hooks(struct steps *steps, struct device *ifb, const char *names,
-			const char *another)
-{
-	char alias[ALIAS_SIZE] = "";
-	struct step *step;
-
-	if ((*names || another) && snprintf(alias, sizeof(alias), CLSACT_ALIAS "%s%s%s", names,
-					    another ? " " : "", another ?: "") >= ALIAS_SIZE)
-		return -1;
-	step = steps_add(steps, REQUEST_IFB_ALIAS, REQUEST_IFB_ALIAS, ifb->name, alias, NULL);
-	memcpy(step->undo.text, ifb->alias, ALIAS_SIZE);
-	memcpy(ifb->alias, alias, ALIAS_SIZE);
+	if (device_set_has(set, device))
+		return 0;
+	for (size_t i = 0; i < set->count; i++)
+		length += strlen(set->each[i]->name) + 1;
+	if (set->count == ARRAY_SIZE(set->each) || length >= ALIAS_SIZE)
+		return error_set(error, "too many devices would share their rules with %s",
+				 device->name);
+	set->each[set->count++] = device;
 	return 0;
 }
 
-static int prepare_hook(struct steps *steps, struct device *device, struct device *ifb,
-			bool replace, struct error *error)
+static void append(char text[ALIAS_SIZE], const char *separator, const char *word)
 {
+	size_t length = strlen(text);
+
+	snprintf(text + length, ALIAS_SIZE - length, "%s%s", length ? separator : "", word);
+}
+
+void device_set_format(const struct device_set *set, char text[ALIAS_SIZE])
+{
+	*text = '\0';
+	for (size_t i = 0; i < set->count; i++) {
+		const char *name = set->each[i]->name;
+		char by_index[IF_NAMESIZE];
+
+		snprintf(by_index, sizeof(by_index), "if%d", set->each[i]->index);
+		append(text, ",", strchr(name, ',') || !strcmp(name, "none") ? by_index : name);
+	}
+}
+
+struct device_set anchor_hooked(const struct inventory *inventory, const struct device *anchor)
+{
+	struct device_set set = {};
+
+	for (size_t i = 0; i < anchor->hooked_count; i++) {
+		set.each[set.count] = inventory_device(inventory, anchor->hooked[i]);
+		set.count += !!set.each[set.count];
+	}
+	return set;
+}
+
+void anchor_add(struct steps *steps, const struct inventory *inventory, const struct device *first,
+		struct device *anchor)
+{
+	unsigned int number = max(first->index, 1);
+
+	*anchor = (struct device){ .index = NEW_INDEX, .is_ifb = true, .is_own_ifb = true };
+	do
+		snprintf(anchor->name, sizeof(anchor->name), OWN_IFB_PREFIX "%u", number++);
+	while (inventory_named(inventory, anchor->name));
+	steps_add(steps, REQUEST_IFB_ADD, REQUEST_IFB_DELETE, anchor->name, NULL, NULL);
+	steps_add(steps, REQUEST_IFB_NO_IPV6, REQUEST_NONE, anchor->name, NULL, NULL);
+}
+
+void anchor_set_up(struct steps *steps, struct device *anchor)
+{
+	if (!anchor->is_up)
+		steps_add(steps, REQUEST_IFB_UP, REQUEST_IFB_DOWN, anchor->name, NULL, NULL);
+	anchor->is_up = true;
+}
+
+static void set_alias(struct steps *steps, struct device *anchor, const char alias[ALIAS_SIZE])
+{
+	struct step *step;
+
+	if (!strcmp(alias, anchor->alias))
+		return;
+	step = steps_add(steps, REQUEST_IFB_ALIAS, REQUEST_IFB_ALIAS, anchor->name, alias, NULL);
+	memcpy(step->undo.text, anchor->alias, ALIAS_SIZE);
+	memcpy(anchor->alias, alias, ALIAS_SIZE);
+}
+
+int anchor_add_clsact(struct steps *steps, struct device *anchor, struct device *device,
+		      struct error *error)
+{
+	char alias[ALIAS_SIZE];
+
 	if (device->hook.exists)
 		return 0;
-	/* Noted before it is made, or a killed run would leave a hook that nobody owns. */
-	if (record_hooks(steps, ifb, recorded_hooks(ifb), device->name))
-		return error_set(error, "too many devices share %s", ifb->name);
+	if (snprintf(alias, sizeof(alias), CLSACT_ALIAS "%s %s",
+		     device_alias_names(anchor, CLSACT_ALIAS), device->name) >= ALIAS_SIZE)
+		return error_set(error, "too many devices share %s", anchor->name);
+	/* Noted before it is made, or a killed run would leave a qdisc that nobody owns. */
+	set_alias(steps, anchor, alias);
 	steps_add(steps, REQUEST_HOOK_ADD, REQUEST_HOOK_DELETE, device->name, NULL, NULL);
 	device->hook.exists = device->hook.is_clsact = true;
 	return 0;
 }
 
-int ingress_attach(struct steps *steps, struct device *device, struct device *ifb, bool replace,
-		   struct error *error)
-{
-	if (!ifb->is_up)
-		steps_add(steps, REQUEST_IFB_UP, REQUEST_IFB_DOWN, ifb->name, NULL, NULL);
-	ifb->is_up = true;
-	if (device->hook.has_own_redirect)
-		return 0;
-	if (prepare_hook(steps, device, ifb, replace, error))
-		return -1;
-	steps_add(steps, REQUEST_REDIRECT_ADD, REQUEST_REDIRECT_DELETE, device->name, ifb->name,
-		  NULL);
-	device->hook.has_own_redirect = true;
-	device->hook.own_target = ifb->index;
-	return 0;
-}
-
-void ingress_detach(struct steps *steps, struct device *device, const struct device *ifb)
-{
-	steps_add(steps, REQUEST_REDIRECT_DELETE, ifb ? REQUEST_REDIRECT_ADD : REQUEST_NONE,
-		  device->name, ifb ? ifb->name : NULL, NULL);
-	device->hook.has_own_redirect = false;
-	device->hook.own_target = 0;
-}
-
-/* Leaves in @in_use the recorded hooks that still lead to @ifb. One that others use is theirs. */
-static void delete_idle_hooks(struct steps *steps, const struct inventory *inventory,
-			      const struct device *ifb, char in_use[ALIAS_SIZE])
+/* Leaves in @alias those that still lead to @anchor. One that others have filters on is theirs. */
+static void delete_idle_clsacts(struct steps *steps, const struct inventory *inventory,
+				const struct device *anchor, char alias[ALIAS_SIZE])
 {
 	char names[ALIAS_SIZE], *rest = names, *name;
 
-	snprintf(names, sizeof(names), "%s", recorded_hooks(ifb));
+	*alias = '\0';
+	snprintf(names, sizeof(names), "%s", device_alias_names(anchor, CLSACT_ALIAS));
 	while ((name = strtok_r(NULL, " ", &rest))) {
 		struct device *device = inventory_named(inventory, name);
 
-		if (device && device->hook.own_target == ifb->index) {
-			in_use = stpcpy(stpcpy(in_use, " "), name);
+		if (device && device->hook.own_target == anchor->index) {
+			if (!*alias)
+				append(alias, "", CLSACT_ALIAS);
+			append(alias, " ", name);
 		} else if (device && device->hook.is_clsact && !device->hook.has_own_redirect &&
 			   !device->hook.has_other_filters) {
 			steps_add(steps, REQUEST_HOOK_DELETE, REQUEST_HOOK_ADD, name, NULL, NULL);
@@ -100,32 +131,87 @@ static void delete_idle_hooks(struct steps *steps, const struct inventory *inven
 	}
 }
 
-static void tidy_ifb(struct steps *steps, const struct inventory *inventory, struct device *ifb)
+/* The alias keeps the devices' names, which the qdisc forgets when it loses one. */
+static void rely_on_hook(struct steps *steps, struct inventory *inventory, struct device *anchor)
 {
-	char in_use[ALIAS_SIZE] = "";
-	bool is_fed = false;
+	struct device_set hooked = anchor_hooked(inventory, anchor);
+	char alias[ALIAS_SIZE];
 
 	for (size_t i = 0; i < inventory->device_count; i++)
-		is_fed |= device_feeds(&inventory->devices[i], ifb);
-	delete_idle_hooks(steps, inventory, ifb, in_use);
+		if (inventory->devices[i].hook.own_target == anchor->index)
+			redirects_set(steps, inventory, &inventory->devices[i], anchor, NULL, NULL);
+	delete_idle_clsacts(steps, inventory, anchor, alias);
+	strcpy(alias, DEVICES_ALIAS);
+	for (size_t i = 0; i < hooked.count; i++)
+		append(alias, " ", hooked.each[i]->name);
+	set_alias(steps, anchor, alias);
+}
+
+static bool hooks_just(const struct qdisc *qdisc, const struct device *anchor,
+		       const struct device_set *devices)
+{
+	for (size_t i = 0; i < devices->count; i++)
+		if (!device_is_hooked(devices->each[i], anchor))
+			return false;
+	return devices->count == anchor->hooked_count &&
+	       !qdisc->stats.value[TCA_RESEQ_STATS_LOST_DEVICES];
+}
+
+void anchor_hook(struct steps *steps, struct inventory *inventory, struct device *anchor,
+		 const struct device_set *devices)
+{
+	struct qdisc *qdisc = inventory_own_qdisc(inventory, anchor);
+
+	if (qdisc && !hooks_just(qdisc, anchor, devices)) {
+		struct device_set before = anchor_hooked(inventory, anchor);
+		struct step *step = steps_add(steps, REQUEST_QDISC_INGRESS, REQUEST_QDISC_INGRESS,
+					      anchor->name, NULL, NULL);
+
+		device_set_format(devices, step->request.text);
+		device_set_format(&before, step->undo.text);
+		qdisc->stats.value[TCA_RESEQ_STATS_LOST_DEVICES] = 0;
+	}
+	anchor->hooked_count = devices->count;
+	for (size_t i = 0; i < devices->count; i++)
+		anchor->hooked[i] = devices->each[i]->index;
+	rely_on_hook(steps, inventory, anchor);
+}
+
+static void tidy_anchor(struct steps *steps, struct inventory *inventory, struct device *anchor)
+{
+	char alias[ALIAS_SIZE];
+	bool is_fed = false;
+
+	if (anchor->hooked_count) {
+		/* The alias is the last step of a conversion. */
+		if (!*device_alias_names(anchor, DEVICES_ALIAS))
+			rely_on_hook(steps, inventory, anchor);
+		return;
+	}
+	for (size_t i = 0; i < inventory->device_count; i++)
+		is_fed |= device_feeds(&inventory->devices[i], anchor);
+	delete_idle_clsacts(steps, inventory, anchor, alias);
 	if (!is_fed) {
-		steps_add(steps, REQUEST_QDISC_DRAIN, REQUEST_NONE, ifb->name, NULL, NULL);
-		steps_add(steps, REQUEST_IFB_DELETE, REQUEST_NONE, ifb->name, NULL, NULL)
+		steps_add(steps, REQUEST_QDISC_DRAIN, REQUEST_NONE, anchor->name, NULL, NULL);
+		steps_add(steps, REQUEST_IFB_DELETE, REQUEST_NONE, anchor->name, NULL, NULL)
 			->is_final = true;
-		*ifb = (struct device){};
-	} else if (strcmp(in_use, recorded_hooks(ifb))) {
-		record_hooks(steps, ifb, in_use, NULL);
+		*anchor = (struct device){};
+	} else if (*device_alias_names(anchor, CLSACT_ALIAS)) {
+		set_alias(steps, anchor, alias);
 	}
 }
 
-void ingress_tidy(struct steps *steps, struct inventory *inventory)
+void anchors_tidy(struct steps *steps, struct inventory *inventory)
 {
 	struct device *end = inventory->devices + inventory->device_count;
 
-	for (struct device *device = inventory->devices; device < end; device++)
-		if (device->hook.has_own_redirect && !inventory_own_anchor(inventory, device))
-			ingress_detach(steps, device, NULL);
+	for (struct device *device = inventory->devices; device < end; device++) {
+		const struct device *target = inventory_device(inventory, device->hook.own_target);
+
+		if (device->hook.has_own_redirect && !(target && target->is_own_ifb))
+			redirects_set(steps, inventory, device, NULL, NULL, NULL);
+	}
 	for (struct device *device = inventory->devices; device < end; device++)
 		if (device->is_own_ifb)
-			tidy_ifb(steps, inventory, device);
+			tidy_anchor(steps, inventory, device);
 }

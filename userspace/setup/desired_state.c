@@ -30,11 +30,12 @@ int desired_set_direction(struct desired_state *desired, enum direction directio
 	return 0;
 }
 
-static int complete_rule(struct placed_rule *rule, const struct traffic_bounds *bounds,
-			 struct error *error)
+int rule_complete(struct placed_rule *rule, const struct traffic_bounds *bounds,
+		  struct error *error)
 {
 	bool port_given = reseq_option_given(&rule->options, TCA_RESEQ_PORT_MIN);
 	struct reseq_rule checked;
+	struct selector implied;
 	const char *complaint;
 
 	if (reseq_option(&rule->options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE) ==
@@ -45,15 +46,18 @@ static int complete_rule(struct placed_rule *rule, const struct traffic_bounds *
 	if (rule->options.given & RESEQ_QDISC_OPTIONS)
 		return error_set(
 			error,
-			"flows, limit and memory_limit are the device's, and cannot follow seq");
+			"flows, limit, memory_limit, ingress and shards are the device's, and cannot follow seq");
 	complaint = reseq_rule_init(&checked, &rule->options);
 	if (complaint)
 		return error_set(error, "%s", complaint);
 	size_rule(&checked, bounds, &rule->options);
 	reseq_rule_spell_out(&checked, &rule->options);
-	/* A carrier's usual port selects as a given one does. */
-	if (port_given || selector_of_options(&rule->options).counts[SELECTOR_PORT])
+	/* A carrier's usual port selects as a given one does, and so may its protocol. */
+	implied = selector_of_options(&rule->options);
+	if (port_given || implied.counts[SELECTOR_PORT])
 		selector_take_ports(&rule->selector, &rule->options);
+	if (!rule->selector.counts[SELECTOR_PROTO] && implied.counts[SELECTOR_PROTO])
+		selector_add(&rule->selector, SELECTOR_PROTO, implied.items[SELECTOR_PROTO]);
 	return selector_check(&rule->selector, &rule->options, error);
 }
 
@@ -65,15 +69,16 @@ int desired_add_rule(struct desired_state *desired, const struct selector *selec
 	const struct placed_rule *twin;
 	size_t count = desired->rules.count;
 
-	if (complete_rule(&rule, bounds, error))
+	if (rule_complete(&rule, bounds, error))
 		return -1;
 	twin = rule_list_find(&desired->rules, &rule.selector);
 	if (twin)
 		return error_set(
 			error,
-			"there is already a rule for %s (%s); tell them apart by port, src, dst or vlan",
+			"there is already a rule for %s (%s); tell them apart by port, proto, src, dst, vlan or label",
 			selector_format(&rule.selector).text,
 			desired->origins[twin - desired->rules.rules] ?: "given earlier");
+	warn_of_hazards(&rule, options, bounds->packets, origin, &desired->hazards);
 	rule_list_add(&desired->rules, &rule);
 	desired->origins = xreallocarray(desired->origins, desired->rules.capacity, sizeof(char *));
 	desired->origins[count] = origin ? xstrdup(origin) : NULL;

@@ -3,7 +3,7 @@
 #ifndef RESEQ_SETUP_DESIRED_STATE_H
 #define RESEQ_SETUP_DESIRED_STATE_H
 
-#include "netlink/classes.h"
+#include "setup/hazards.h"
 
 /* Their names must fit in the ifb's alias. */
 #define MAX_DEVICES 14
@@ -24,6 +24,7 @@ struct desired_state {
 	struct reseq_options limits; /* those of RESEQ_QDISC_OPTIONS that the user gave */
 	struct rule_list rules;	     /* with defaults spelled out, and no class yet */
 	char **origins;		     /* for each rule: "line 3", "flow 'video'", or NULL */
+	struct hazard_counts hazards;
 };
 
 int desired_add_device(struct desired_state *desired, const char *name, struct error *error);
@@ -37,7 +38,11 @@ struct traffic_bounds {
 	bool lossless;
 };
 
-/* Fills in what @options leave out, and checks the whole. The port is taken from @options. */
+/* Fills in what its options and selector leave out, and checks the whole. */
+int rule_complete(struct placed_rule *rule, const struct traffic_bounds *bounds,
+		  struct error *error);
+
+/* Completes a rule, whose ports are in @options, and warns on standard error of its hazards. */
 int desired_add_rule(struct desired_state *desired, const struct selector *selector,
 		     const struct reseq_options *options, const struct traffic_bounds *bounds,
 		     const char *origin, struct error *error);

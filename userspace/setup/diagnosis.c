@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/memory.h"
+#include "netlink/filter.h"
 
 /* Whether the file has a line with @text in it. */
 static bool file_has(const char *path, const char *text)
@@ -59,14 +60,16 @@ void diagnose_module(const char *module, struct error *error)
 }
 
 /* What each request needs of the kernel, and how it says that it lacks it. */
-static const char *missing_module(enum request_kind kind, int refusal)
+static const char *missing_module(const struct request *request, int refusal)
 {
+	enum request_kind kind = request->kind;
+
 	if (kind == REQUEST_IFB_ADD && refusal == EOPNOTSUPP)
 		return "ifb";
-	if (refusal != ENOENT)
+	if (refusal != ENOENT || request->variant == FILTER_NATIVE)
 		return NULL;
 	return kind == REQUEST_HOOK_ADD	    ? "sch_ingress" :
-	       kind == REQUEST_REDIRECT_ADD ? "cls_matchall and act_mirred" :
+	       kind == REQUEST_REDIRECT_ADD ? "cls_flower and act_mirred" :
 	       kind == REQUEST_FILTER_ADD   ? "cls_flower" :
 					      NULL;
 }
@@ -75,7 +78,7 @@ void diagnose_refusal(const struct request *request, int refusal, struct error *
 {
 	bool makes_qdisc =
 		request->kind == REQUEST_QDISC_ADD || request->kind == REQUEST_QDISC_REPLACE;
-	const char *module = missing_module(request->kind, refusal);
+	const char *module = missing_module(request, refusal);
 	char *command;
 
 	if (refusal == EPERM) {

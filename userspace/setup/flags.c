@@ -5,6 +5,26 @@
 
 #define MAX_HEADROOM 10000
 
+const char selector_flags_help[] =
+	"  --port P[-Q]                at either end; UDP, or with --seq tcp, TCP\n"
+	"  --src ADDR, --dst ADDR      IP address, IP prefix or MAC address\n"
+	"  --proto NAME                gre, esp, tcp, mpls..., or a number\n"
+	"  --vlan ID, --label N        802.1Q tag, MPLS label\n"
+	"                              Each takes a list, as in --port 5004,20000.\n";
+
+const char rule_flags_help[] =
+	"  --timeout T, --buffer B     the longest wait, and the bytes held for a flow\n"
+	"  --drop allowed|never        never: late packets and copies pass at once\n"
+	"  --adapt TIME                let the timeout float between this and T\n"
+	"  --paths N                   give up a gap once N ordered paths have passed it\n"
+	"  --path-by order|dev|source|destination|vlan\n"
+	"  --path ID=TIME              a timeout for one path, up to T\n"
+	"  --key auto|id|none  --start wait|first|NUMBER  --late drop|pass\n"
+	"  --overflow drop|flush  --strays revert|follow  --packets N  --window N\n"
+	"  --idle TIME  --modulus N  --untag\n"
+	"The qdisc, which the device's rules share:\n"
+	"  --flows N  --limit PACKETS  --memory-limit BYTES  --shards N\n";
+
 static int take_headroom(struct description *description, const char *value, struct error *error)
 {
 	const char *sign = strchrnul(value, '%');
@@ -26,12 +46,30 @@ static int take_once(const char **slot, const char *name, const char *value, str
 	return 0;
 }
 
-static int take_selector(struct selector *selector, bool is_set, const char *name,
-			 const char *value, struct error *error)
+static int given_twice(const char *name, struct error *error)
 {
-	if (is_set)
-		return error_set(error, "--%s is given twice; a rule has one", name);
+	return error_set(error, "--%s is given twice; a rule has one%s", name,
+			 strcmp(name, "seq") ? ", which may be a list with commas" : "");
+}
+
+static int take_selector(struct selector *selector, const char *name, const char *value,
+			 struct error *error)
+{
+	if (selector_has(selector, name))
+		return given_twice(name, error);
 	return selector_set(selector, name, value, error);
+}
+
+static int take_path_flag(struct description *description, int flag, const char *value,
+			  struct error *error)
+{
+	struct error ignored;
+
+	if (flag != PATH_OPTION_LOSSLESS &&
+	    (flag != PATH_OPTION_PATH || !strchr(value, '=') ||
+	     options_parse_one(&description->path_timeouts, "path", value, &ignored)))
+		description->describes_path = true;
+	return path_options_set(&description->path, flag, value, error);
 }
 
 static int take_rule_flag(struct description *description, int flag, const char *value,
@@ -41,17 +79,23 @@ static int take_rule_flag(struct description *description, int flag, const char 
 
 	description->is_begun = true;
 	if (is_path_option(flag))
-		return path_options_set(&description->path, flag, value, error);
+		return take_path_flag(description, flag, value, error);
 	if (is_network_option(flag))
 		return network_options_set(&description->network, flag, value, error);
 	switch (flag) {
 	case FLAG_SRC:
-		return take_selector(selector, selector_has(selector, "src"), "src", value, error);
+		return take_selector(selector, "src", value, error);
 	case FLAG_DST:
-		return take_selector(selector, selector_has(selector, "dst"), "dst", value, error);
+		return take_selector(selector, "dst", value, error);
 	case FLAG_VLAN:
-		return take_selector(selector, selector_has(selector, "vlan"), "vlan", value,
-				     error);
+		return take_selector(selector, "vlan", value, error);
+	case FLAG_PROTO:
+		return take_selector(selector, "proto", value, error);
+	case FLAG_LABEL:
+		return take_selector(selector, "label", value, error);
+	case FLAG_AUTO:
+		description->is_auto = true;
+		return 0;
 	case FLAG_CAPTURE:
 		return take_once(&description->capture, "capture", value, error);
 	case FLAG_NODE:
@@ -62,8 +106,9 @@ static int take_rule_flag(struct description *description, int flag, const char 
 	/* Whoever repeats these means two rules, and would silently get only the second. */
 	if ((flag == QDISC_FLAG(CARRIER) || flag == QDISC_FLAG(PORT_MIN)) &&
 	    reseq_option_given(&description->options, flag - QDISC_FLAG(UNSPEC)))
-		return error_set(error, "--%s is given twice; a rule has one",
-				 flag == QDISC_FLAG(CARRIER) ? "seq" : "port");
+		return given_twice(flag == QDISC_FLAG(CARRIER) ? "seq" : "port", error);
+	if (flag == QDISC_FLAG(BUFFER))
+		warn_of_bits(value);
 	return rule_take_flag(&description->options, selector, flag, value, error);
 }
 
@@ -94,6 +139,7 @@ int apply_flag_take(struct desired_state *desired, struct description *descripti
 	case QDISC_FLAG(FLOWS):
 	case QDISC_FLAG(LIMIT):
 	case QDISC_FLAG(MEMORY_LIMIT):
+	case QDISC_FLAG(SHARDS):
 		return take_limit(&desired->limits, flag, value, error);
 	default:
 		return take_rule_flag(description, flag, value, error);

@@ -16,6 +16,9 @@ enum apply_flag {
 	FLAG_SRC,
 	FLAG_DST,
 	FLAG_VLAN,
+	FLAG_PROTO,
+	FLAG_LABEL,
+	FLAG_AUTO,
 	FLAG_CAPTURE,
 	FLAG_HEADROOM,
 	FLAG_NODE,
@@ -24,21 +27,28 @@ enum apply_flag {
 
 /* Rows for a struct option table: those that remove has too, and all. */
 /* clang-format off */
-#define PLACE_FLAGS                                     \
-	{ "dev", required_argument, NULL, FLAG_DEV },   \
-	{ "ingress", no_argument, NULL, FLAG_INGRESS }, \
-	{ "egress", no_argument, NULL, FLAG_EGRESS },   \
-	{ "src", required_argument, NULL, FLAG_SRC },   \
-	{ "dst", required_argument, NULL, FLAG_DST },   \
-	{ "vlan", required_argument, NULL, FLAG_VLAN }
+#define PLACE_FLAGS                                       \
+	{ "dev", required_argument, NULL, FLAG_DEV },     \
+	{ "ingress", no_argument, NULL, FLAG_INGRESS },   \
+	{ "egress", no_argument, NULL, FLAG_EGRESS },     \
+	{ "src", required_argument, NULL, FLAG_SRC },     \
+	{ "dst", required_argument, NULL, FLAG_DST },     \
+	{ "vlan", required_argument, NULL, FLAG_VLAN },   \
+	{ "proto", required_argument, NULL, FLAG_PROTO }, \
+	{ "label", required_argument, NULL, FLAG_LABEL }
 
 #define APPLY_FLAGS                                                     \
-	PLACE_FLAGS, QDISC_FLAGS, PATH_OPTION_ROWS, NETWORK_OPTION_ROWS, \
+	PLACE_FLAGS, QDISC_FLAGS, SHARDS_FLAG,                          \
+	PATH_OPTION_ROWS, NETWORK_OPTION_ROWS,                          \
+	{ "auto", no_argument, NULL, FLAG_AUTO },                       \
 	{ "replace", no_argument, NULL, FLAG_REPLACE },                 \
 	{ "capture", required_argument, NULL, FLAG_CAPTURE },           \
 	{ "headroom", required_argument, NULL, FLAG_HEADROOM },         \
 	{ "node", required_argument, NULL, FLAG_NODE }
 /* clang-format on */
+
+/* Their parts of --help. */
+extern const char selector_flags_help[], rule_flags_help[];
 
 #define DEFAULT_HEADROOM 50 /* percent */
 
@@ -51,7 +61,11 @@ struct description {
 	struct network_options network;
 	const char *network_file, *node, *capture;
 	u64 headroom;
-	bool has_headroom;
+	bool has_headroom, is_auto;
+
+	/* "--path ID=TIME" is a delay where a path is planned, and otherwise a timeout. */
+	struct reseq_options path_timeouts;
+	bool describes_path; /* by some other flag */
 
 	struct path_plan plan; /* after description_to_rules(), if has_plan */
 	bool has_plan;

@@ -4,9 +4,21 @@
 
 #include "common/cli.h"
 #include "common/memory.h"
-#include "setup/anchor.h"
+#include "core/carrier.h"
+#include "options/lists.h"
+#include "setup/redirects.h"
 #include "setup/sizing.h"
+#include "setup/stacking.h"
 #include "setup/transaction.h"
+
+struct installation {
+	struct transaction *transaction;
+	const struct desired_state *desired;
+	enum module_kind module;
+	struct device_set devices; /* those that are named, and then all that share with them */
+	bool by_hook;
+	bool displaces; /* another's root qdisc */
+};
 
 /* A dry run may be meant for another host. */
 static void imagine_device(struct inventory *inventory, const char *name)
@@ -20,24 +32,56 @@ static void imagine_device(struct inventory *inventory, const char *name)
 	inventory->devices[inventory->device_count++] = device;
 }
 
-static int find_devices(struct transaction *transaction, const struct desired_state *desired,
-			struct device **devices, struct error *error)
+/* An ifb's root is often a shaper, which no advice may lead the user to delete. */
+static int refuse_ifb(const struct inventory *inventory, const struct device *ifb,
+		      struct error *error)
 {
+	const struct device *feeder = stacking_feeder(inventory, ifb);
+
+	if (!feeder)
+		return error_set(error, "%s is an ifb, which receives nothing: add --egress",
+				 ifb->name);
+	return error_set(
+		error,
+		"%s is an ifb that %s feeds: use --dev %s, which orders the packets after %s's qdisc and leaves that alone",
+		ifb->name, feeder->name, feeder->name, ifb->name);
+}
+
+static int find_devices(struct installation *installation, struct error *error)
+{
+	const struct desired_state *desired = installation->desired;
+	struct transaction *transaction = installation->transaction;
+
 	for (size_t i = 0; transaction->is_dry_run && i < desired->device_count; i++)
 		if (!inventory_find(&transaction->inventory, desired->devices[i], error) &&
 		    strlen(desired->devices[i]) < IF_NAMESIZE)
 			imagine_device(&transaction->inventory, desired->devices[i]);
 	for (size_t i = 0; i < desired->device_count; i++) {
-		devices[i] = inventory_find(&transaction->inventory, desired->devices[i], error);
-		if (!devices[i])
+		struct device *device =
+			transaction_find_device(transaction, desired->devices[i], error);
+
+		if (!device || device_set_add(&installation->devices, device, error))
 			return -1;
-		if (devices[i]->is_own_ifb)
-			return error_set(error, "%s is reseq's own; name the device that feeds it",
-					 devices[i]->name);
-		if (devices[i]->is_ifb && desired->direction != DIRECTION_EGRESS)
-			return error_set(error,
-					 "%s is an ifb, which receives nothing: add --egress",
-					 devices[i]->name);
+		if (device->is_ifb && desired->direction != DIRECTION_EGRESS)
+			return refuse_ifb(&transaction->inventory, device, error);
+	}
+	return 0;
+}
+
+static int check_rules(const struct installation *installation, struct error *error)
+{
+	const struct desired_state *desired = installation->desired;
+
+	for (size_t i = 0; i < desired->rules.count; i++) {
+		const struct placed_rule *rule = &desired->rules.rules[i];
+
+		if (module_check_rule(installation->module, rule, error) ||
+		    (!installation->transaction->is_dry_run &&
+		     options_check_devices(&rule->options, error)) ||
+		    (desired->direction != DIRECTION_EGRESS &&
+		     stacking_check_paths(&installation->devices, &rule->options, error)))
+			return desired->origins[i] ? error_wrap(error, "%s", desired->origins[i]) :
+						     -1;
 	}
 	return 0;
 }
@@ -57,126 +101,215 @@ static const struct qdisc *find_others_qdisc(const struct inventory *inventory,
 	return found;
 }
 
-static struct outcome *set_rules(struct transaction *transaction,
-				 const struct desired_state *desired, const struct device *device,
-				 struct error *error)
+static int check_root(struct installation *installation, const struct device *host,
+		      struct error *error)
 {
-	const struct qdisc *other = find_others_qdisc(&transaction->inventory, device);
-	struct reseq_options present = {};
-	struct outcome *outcome;
-	struct qdisc_rules *after;
+	const struct inventory *inventory = &installation->transaction->inventory;
+	const struct qdisc *other = find_others_qdisc(inventory, host);
 
-	if (other && !desired->replace) {
-		error_format(error,
-			     "%s has a qdisc that reseq did not make, %s %s; --replace deletes it",
-			     device->name, other->kind, format_handle(other->handle).text);
-		return NULL;
+	installation->displaces = other;
+	if (!other || installation->desired->replace)
+		return 0;
+	if (host->is_ifb && !host->is_own_ifb && !other->is_reseq &&
+	    stacking_feeder(inventory, host))
+		return refuse_ifb(inventory, host, error);
+	return error_set(error,
+			 "%s has a qdisc that reseq did not make, %s %s; --replace deletes it",
+			 host->name, other->kind, format_handle(other->handle).text);
+}
+
+static void warn_of_lost_carriers(const struct rule_list *old, const struct rule_list *wanted)
+{
+	for (size_t i = 0; i < wanted->count; i++) {
+		const struct placed_rule *rule = &wanted->rules[i];
+		const struct placed_rule *before = rule_list_find(old, &rule->selector);
+		u64 carrier = rule->options.value[TCA_RESEQ_CARRIER];
+
+		if (before && before->options.value[TCA_RESEQ_CARRIER] != carrier)
+			cli_warn(
+				"seq %s takes the place of seq %s as the rule for %s; to have both, tell them apart by --proto or --port",
+				reseq_carriers[carrier].name,
+				reseq_carriers[before->options.value[TCA_RESEQ_CARRIER]].name,
+				selector_format(&rule->selector).text);
 	}
-	outcome = transaction_add_outcome(transaction, device,
+}
+
+static void size_outcome(const struct installation *installation, struct outcome *outcome)
+{
+	const struct desired_state *desired = installation->desired;
+	struct qdisc_rules *after = &outcome->after;
+	u32 shards = installation->by_hook ? choose_shards(&desired->rules) : 1;
+
+	after->limits = size_qdisc(
+		&after->rules, &desired->limits,
+		desired->is_whole ? &(struct reseq_options){} : &outcome->before.limits, shards);
+	/* More shards need a new qdisc, which would end the flows of the other rules. */
+	if (shards > 1 && !reseq_option_given(&after->limits, TCA_RESEQ_SHARDS) &&
+	    !(desired->limits.given & (RESEQ_OPTION(SHARDS) | RESEQ_OPTION(FLOWS))))
+		cli_warn(
+			"the qdisc has one shard, so one CPU at a time handles all TCP; --shards %u makes it anew",
+			shards);
+}
+
+/* Works out what becomes of the qdisc on @host, and adds no step. */
+static struct outcome *design_qdisc(struct installation *installation, const struct device *host,
+				    struct error *error)
+{
+	const struct desired_state *desired = installation->desired;
+	struct qdisc_rules *after;
+	struct outcome *outcome;
+
+	if (check_root(installation, host, error) || check_rules(installation, error))
+		return NULL;
+	outcome = transaction_add_outcome(installation->transaction, host,
 					  desired->direction == DIRECTION_EGRESS, error);
 	if (!outcome)
 		return NULL;
 	after = &outcome->after;
+	after->exists = true;
+	if (installation->by_hook)
+		device_set_format(&installation->devices, after->hooked);
 	if (!desired->is_whole) {
 		qdisc_rules_keep(&outcome->before, NULL, &after->rules);
-		present = outcome->before.limits;
+		warn_of_lost_carriers(&after->rules, &desired->rules);
 	}
-	if (qdisc_rules_place(&outcome->before, &desired->rules, &after->rules, error))
+	if (qdisc_rules_place(&outcome->before, &desired->rules, installation->module == MODULE_OLD,
+			      &after->rules, error))
 		return NULL;
-	after->exists = true;
-	after->limits = size_qdisc(&after->rules, &desired->limits, &present);
-	qdisc_rules_change(&transaction->steps, device->name, &outcome->before, after, other);
-	return outcome;
+	size_outcome(installation, outcome);
+	return qdisc_rules_check(after, error) ? NULL : outcome;
 }
 
-/* Sets *@ifb if any of the devices has one. */
-static int find_shared_ifb(const struct inventory *inventory, struct device **devices, size_t count,
-			   struct device **ifb, struct error *error)
+static void change_qdisc(const struct installation *installation, const struct outcome *outcome)
 {
+	qdisc_rules_change(&installation->transaction->steps, outcome->device, &outcome->before,
+			   &outcome->after, installation->displaces);
+}
+
+/* Sets *@anchor if any of the devices has one, and adds those that are to go on sharing it. */
+static int find_sharers(struct installation *installation, struct device **anchor,
+			struct error *error)
+{
+	const struct inventory *inventory = &installation->transaction->inventory;
+	struct device_set *devices = &installation->devices;
 	const struct device *first = NULL;
 
-	for (size_t i = 0; i < count; i++) {
-		struct device *own = inventory_own_anchor(inventory, devices[i]);
+	for (size_t i = 0; i < devices->count; i++) {
+		struct device *own = inventory_own_anchor(inventory, devices->each[i]);
 
-		if (own && first && own != *ifb)
+		if (own && first && own != *anchor)
 			return error_set(
 				error,
 				"%s and %s each have rules of their own; to share them, first run 'reseq remove --dev %s'",
-				first->name, devices[i]->name, devices[i]->name);
+				first->name, devices->each[i]->name, devices->each[i]->name);
 		if (own && !first) {
-			first = devices[i];
-			*ifb = own;
+			first = devices->each[i];
+			*anchor = own;
 		}
 	}
+	for (size_t i = 0; first && !installation->desired->is_whole && i < inventory->device_count;
+	     i++)
+		if (device_is_anchored(&inventory->devices[i], *anchor) &&
+		    device_set_add(devices, &inventory->devices[i], error))
+			return -1;
 	return 0;
 }
 
-static bool is_among(const struct device *device, struct device **devices, size_t count)
+/*
+ * A qdisc that stands gets its hook first. Should it then be made anew, no redirect
+ * leads to it, which would lose packets meanwhile.
+ */
+static void lead_by_hook(struct installation *installation, struct outcome *outcome,
+			 struct device *anchor)
 {
-	for (size_t i = 0; i < count; i++)
-		if (devices[i] == device)
-			return true;
-	return false;
+	struct transaction *transaction = installation->transaction;
+
+	if (!outcome->before.exists)
+		change_qdisc(installation, outcome);
+	anchor_hook(&transaction->steps, &transaction->inventory, anchor, &installation->devices);
+	memcpy(outcome->before.hooked, outcome->after.hooked, ALIAS_SIZE);
+	if (outcome->before.exists)
+		change_qdisc(installation, outcome);
+	anchor_set_up(&transaction->steps, anchor);
 }
 
-static void warn_of_other_redirect(const struct inventory *inventory, const struct device *device)
+/* The redirects come last, when all that they lead to is ready. */
+static int lead_by_redirects(struct installation *installation, const struct outcome *outcome,
+			     struct device *anchor, struct error *error)
 {
-	const struct device *other = inventory_device(inventory, device->hook.other_target);
+	struct inventory *inventory = &installation->transaction->inventory;
+	struct steps *steps = &installation->transaction->steps;
 
-	if (other && !other->is_own_ifb)
-		cli_warn(
-			"a filter on %s already redirects to %s; what it takes is not put in order",
-			device->name, other->name);
-}
-
-static int apply_ingress(struct transaction *transaction, const struct desired_state *desired,
-			 struct device **devices, struct error *error)
-{
-	struct inventory *inventory = &transaction->inventory;
-	struct device new_ifb, *ifb = &new_ifb;
-	struct outcome *outcome;
-
-	if (find_shared_ifb(inventory, devices, desired->device_count, &ifb, error))
-		return -1;
-	if (ifb == &new_ifb)
-		ingress_add_ifb(&transaction->steps, inventory, devices[0], ifb);
-	outcome = set_rules(transaction, desired, ifb, error);
-	if (!outcome)
-		return -1;
-	for (size_t i = 0; i < desired->device_count; i++) {
-		warn_of_other_redirect(inventory, devices[i]);
-		if (ingress_attach(&transaction->steps, devices[i], ifb, desired->replace, error))
-			return -1;
-	}
+	change_qdisc(installation, outcome);
+	anchor_set_up(steps, anchor);
 	for (size_t i = 0; i < inventory->device_count; i++) {
 		struct device *device = &inventory->devices[i];
 
-		if (device->hook.own_target != ifb->index)
-			continue;
-		if (desired->is_whole && !is_among(device, devices, desired->device_count))
-			ingress_detach(&transaction->steps, device, ifb);
-		else
-			json_array_append_new(outcome->devices, json_text(device->name));
+		if (device_set_has(&installation->devices, device)) {
+			if (anchor_add_clsact(steps, anchor, device, error))
+				return -1;
+			redirects_set(steps, inventory, device, anchor, &outcome->before.rules,
+				      &outcome->after.rules);
+		} else if (device_is_anchored(device, anchor)) {
+			redirects_set(steps, inventory, device, anchor, &outcome->before.rules,
+				      NULL);
+		}
 	}
-	if (ifb != &new_ifb)
-		ingress_tidy(&transaction->steps, inventory);
+	cli_warn(
+		"%s, so what the rules select is redirected through %s: it bypasses nftables' netdev chains, loses its time of arrival, and is lost if %s is deleted or set down",
+		installation->module == MODULE_OLD ?
+			"the sch_reseq that is loaded is release 0.1's, which has no ingress hook" :
+			"this kernel has no netfilter ingress hook",
+		anchor->name, anchor->name);
+	return 0;
+}
+
+static int apply_ingress(struct installation *installation, struct error *error)
+{
+	struct transaction *transaction = installation->transaction;
+	struct inventory *inventory = &transaction->inventory;
+	struct device_set *devices = &installation->devices;
+	struct device new_anchor, *anchor = &new_anchor;
+	struct outcome *outcome;
+
+	if (find_sharers(installation, &anchor, error) || stacking_check(inventory, devices, error))
+		return -1;
+	if (anchor == &new_anchor)
+		anchor_add(&transaction->steps, inventory, devices->each[0], anchor);
+	installation->by_hook = installation->module == MODULE_WITH_HOOK || anchor->hooked_count;
+	outcome = design_qdisc(installation, anchor, error);
+	if (!outcome)
+		return -1;
+	stacking_advise(inventory, devices, &installation->desired->rules, installation->by_hook);
+	if (installation->by_hook)
+		lead_by_hook(installation, outcome, anchor);
+	else if (lead_by_redirects(installation, outcome, anchor, error))
+		return -1;
+	for (size_t i = 0; i < inventory->device_count; i++)
+		if (device_set_has(devices, &inventory->devices[i]))
+			json_array_append_new(outcome->devices,
+					      json_text(inventory->devices[i].name));
+	if (anchor != &new_anchor)
+		anchors_tidy(&transaction->steps, inventory);
 	return 0;
 }
 
 int transaction_apply(struct transaction *transaction, const struct desired_state *desired,
 		      struct error *error)
 {
-	struct device *devices[MAX_DEVICES] = {};
+	struct installation installation = { .transaction = transaction, .desired = desired };
 	struct outcome *outcome;
 
 	assert(desired->device_count);
-	if (find_devices(transaction, desired, devices, error))
+	if (find_devices(&installation, error))
 		return -1;
+	installation.module = module_probe(transaction->is_dry_run ? NULL : &transaction->netlink);
 	if (desired->direction != DIRECTION_EGRESS)
-		return apply_ingress(transaction, desired, devices, error);
-	outcome = set_rules(transaction, desired, devices[0], error);
+		return apply_ingress(&installation, error);
+	outcome = design_qdisc(&installation, installation.devices.each[0], error);
 	if (!outcome)
 		return -1;
-	json_array_append_new(outcome->devices, json_text(devices[0]->name));
+	change_qdisc(&installation, outcome);
+	json_array_append_new(outcome->devices, json_text(outcome->device));
 	return 0;
 }

@@ -62,7 +62,7 @@ static bool is_free(const struct qdisc_rules *old, u16 minor)
 }
 
 int qdisc_rules_place(const struct qdisc_rules *old, const struct rule_list *wanted,
-		      struct rule_list *rules, struct error *error)
+		      bool old_module, struct rule_list *rules, struct error *error)
 {
 	u16 minor = 0;
 
@@ -81,7 +81,7 @@ int qdisc_rules_place(const struct qdisc_rules *old, const struct rule_list *wan
 		rule->minor = rule->filters = 0;
 		if (belongs_to_qdisc(rule, before, rules))
 			continue;
-		rule->filters = filter_variants(&rule->selector, false);
+		rule->filters = filter_variants(&rule->selector, old_module);
 		rule->minor = before ? before->minor : 0;
 		while (!rule->minor) {
 			if (++minor == TC_RESEQ_FIRST_FLOW)
@@ -90,6 +90,19 @@ int qdisc_rules_place(const struct qdisc_rules *old, const struct rule_list *wan
 			rule->minor = is_free(old, minor) ? minor : 0;
 		}
 	}
+	return 0;
+}
+
+int qdisc_rules_check(const struct qdisc_rules *qdisc, struct error *error)
+{
+	u64 shards = reseq_option(&qdisc->limits, TCA_RESEQ_SHARDS, 1);
+
+	if (shards > 1 && !*qdisc->hooked)
+		return error_set(
+			error,
+			"--shards needs the ingress hook: at egress, or behind a redirect, the qdisc has one lock");
+	if (shards > qdisc->limits.value[TCA_RESEQ_FLOWS])
+		return error_set(error, "--shards must be at most --flows");
 	return 0;
 }
 
@@ -185,7 +198,15 @@ void qdisc_rules_delete(struct steps *steps, const char *device, const struct qd
 
 	qdisc_rules_release(steps, device, old);
 	if (old->exists)
-		steps_add(steps, REQUEST_QDISC_DELETE, REQUEST_QDISC_ADD, device, NULL, &bare);
+		steps_add(steps, REQUEST_QDISC_DELETE, REQUEST_QDISC_ADD, device, old->hooked,
+			  &bare);
+}
+
+/* In what is fixed when the qdisc is made. */
+static bool differ_in_fixed(const struct reseq_options *a, const struct reseq_options *b)
+{
+	return reseq_option(a, TCA_RESEQ_FLOWS, 0) != reseq_option(b, TCA_RESEQ_FLOWS, 0) ||
+	       reseq_option(a, TCA_RESEQ_SHARDS, 1) != reseq_option(b, TCA_RESEQ_SHARDS, 1);
 }
 
 void qdisc_rules_change(struct steps *steps, const char *device, const struct qdisc_rules *old,
@@ -194,15 +215,13 @@ void qdisc_rules_change(struct steps *steps, const char *device, const struct qd
 	static const struct qdisc_rules none;
 	struct placed_rule settings = qdisc_settings(next);
 
-	/* The flow table's size is fixed at creation. */
-	if (old->exists && reseq_option(&old->limits, TCA_RESEQ_FLOWS, 0) !=
-				   reseq_option(&next->limits, TCA_RESEQ_FLOWS, 0)) {
+	if (old->exists && differ_in_fixed(&old->limits, &next->limits)) {
 		qdisc_rules_delete(steps, device, old);
 		old = &none;
 	}
 	if (!old->exists)
 		steps_add(steps, displace ? REQUEST_QDISC_REPLACE : REQUEST_QDISC_ADD,
-			  REQUEST_QDISC_DELETE, device, NULL, &settings)
+			  REQUEST_QDISC_DELETE, device, next->hooked, &settings)
 			->displaces = displace;
 	change_rules(steps, device, old, next);
 }

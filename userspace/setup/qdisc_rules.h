@@ -8,7 +8,8 @@
 /* Starts as all zeros, which is no qdisc at all. */
 struct qdisc_rules {
 	bool exists;
-	struct reseq_options limits;
+	struct reseq_options limits; /* and shards */
+	char hooked[ALIAS_SIZE];     /* the value of "ingress", if it has that */
 	struct rule_list rules;
 };
 
@@ -18,7 +19,10 @@ void qdisc_rules_keep(const struct qdisc_rules *old, const struct selector *exce
 
 /* Adds @wanted to @rules, in place of those with the same selectors, and gives each a place. */
 int qdisc_rules_place(const struct qdisc_rules *old, const struct rule_list *wanted,
-		      struct rule_list *rules, struct error *error);
+		      bool old_module, struct rule_list *rules, struct error *error);
+
+/* Whether the kernel would make such a qdisc. To find that out by trying would end the old one. */
+int qdisc_rules_check(const struct qdisc_rules *qdisc, struct error *error);
 
 /* If @displace, another's qdisc is at the root and is replaced. */
 void qdisc_rules_change(struct steps *steps, const char *device, const struct qdisc_rules *old,

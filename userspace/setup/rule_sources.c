@@ -7,6 +7,8 @@
 #include "common/cli.h"
 #include "common/memory.h"
 #include "core/carrier.h"
+#include "path/rule.h"
+#include "setup/auto.h"
 #include "topology/node_rules.h"
 
 #define T_AND_B (RESEQ_OPTION(TIMEOUT) | RESEQ_OPTION(BUFFER))
@@ -14,12 +16,20 @@
 /* A capture that shows little or no reordering still gets a T that a host's timer can keep. */
 #define MIN_CAPTURE_TIMEOUT (100 * NSEC_PER_USEC)
 
+static bool is_planned(const struct description *description)
+{
+	bool has_sizes = description->is_auto || description->options.given & T_AND_B;
+
+	return path_options_given(&description->path) &&
+	       (description->describes_path || !has_sizes);
+}
+
 int description_check(const struct description *description, struct error *error)
 {
 	const char *network_flag = network_options_given(&description->network);
-	const char *path_flag = path_options_given(&description->path);
 	u64 direct = description->options.given & T_AND_B;
-	int sources = !!direct + !!path_flag + !!description->capture + !!description->network_file;
+	int sources = (direct || description->is_auto) + is_planned(description) +
+		      !!description->capture + !!description->network_file;
 
 	if (description->network_file && !description->node)
 		return error_set(
@@ -33,9 +43,9 @@ int description_check(const struct description *description, struct error *error
 	if (sources != 1)
 		return error_set(
 			error,
-			"T and B come from %s of: a flow and its path (--rate, --burst, --jitter), --timeout and --buffer, --capture, a network file",
+			"T and B come from %s of: a flow and its path (--rate, --burst, --jitter), --timeout and --buffer, --capture, a network file, --auto",
 			sources ? "only one" : "one");
-	if (direct && direct != T_AND_B)
+	if (direct && direct != T_AND_B && !description->is_auto)
 		return error_set(error, "--timeout and --buffer go together");
 	return network_options_check(&description->network, error);
 }
@@ -49,20 +59,21 @@ static struct reseq_options with_sizes(const struct reseq_options *given, u64 ti
 	return options;
 }
 
-static int add_rule(struct desired_state *desired, const struct selector *selector,
-		    const struct reseq_options *options, const struct traffic_bounds *bounds,
-		    const char *origin, struct error *error)
+static int rules_as_given(const struct description *description, const char *origin,
+			  struct desired_state *desired, struct error *error)
 {
-	struct reseq_rule rule;
+	struct traffic_bounds unknown = { .lossless = description->path.path.lossless };
+	const struct reseq_options *paths = &description->path_timeouts;
+	struct reseq_options options = description->options;
 
-	if (desired_add_rule(desired, selector, options, bounds, origin, error))
-		return -1;
-	if (!reseq_rule_init(&rule, options) && bounds->packets > rule.max_number / 2)
-		cli_warn(
-			"%s%sB is for %llu packets, but seq %s can order only %llu at once before its numbers wrap",
-			origin ?: "", origin ? ": " : "", bounds->packets, rule.carrier->name,
-			rule.max_number / 2);
-	return 0;
+	for (u32 i = 0; i < reseq_option(paths, TCA_RESEQ_PATH_TIMEOUTS, 0); i++)
+		reseq_options_add_path(&options, &paths->path_timeouts[i]);
+	if (reseq_option(paths, TCA_RESEQ_PATH_TIMEOUTS, 0) &&
+	    paths->path_timeouts->id.type == TCA_RESEQ_PATH_ADDRESS)
+		reseq_option_default(&options, TCA_RESEQ_PATH_BY, TC_RESEQ_PATH_BY_SOURCE);
+	if (description->is_auto)
+		auto_choose(&options);
+	return desired_add_rule(desired, &description->selector, &options, &unknown, origin, error);
 }
 
 static int rules_from_path(struct description *description, const char *origin,
@@ -70,14 +81,14 @@ static int rules_from_path(struct description *description, const char *origin,
 {
 	struct path_plan *plan = &description->plan;
 	struct traffic_bounds bounds;
-	struct reseq_options options;
+	struct reseq_options options = description->options;
 
-	if (path_options_plan(&description->path, plan, error))
+	if (path_options_plan(&description->path, plan, error) ||
+	    path_plan_add_options(plan, &options, error))
 		return -1;
 	description->has_plan = true;
-	options = with_sizes(&description->options, plan->timeout_ns, plan->buffer_bytes);
 	bounds = (struct traffic_bounds){ plan->buffer_packets, plan->jitter_ns, plan->lossless };
-	return add_rule(desired, &description->selector, &options, &bounds, origin, error);
+	return desired_add_rule(desired, &description->selector, &options, &bounds, origin, error);
 }
 
 /* The callback that raises T has no context. */
@@ -107,7 +118,7 @@ static int add_advised_rule(const struct description *description, const struct 
 	char *origin = xasprintf("measured T %s and B %llu, plus %llu%% headroom",
 				 format_time(advice->timeout_ns).text, advice->buffer_bytes,
 				 capture_headroom);
-	int err = add_rule(desired, &advice->selector, &options, &bounds, origin, error);
+	int err = desired_add_rule(desired, &advice->selector, &options, &bounds, origin, error);
 
 	free(origin);
 	return err;
@@ -160,7 +171,7 @@ static int add_flow_rule(const struct description *description, const struct nod
 	    (flow->vlan && selector_set(&selector, "vlan", flow->vlan, error)))
 		return -1;
 	options = with_sizes(&options, flow->timeout_ns, flow->buffer_bytes);
-	return add_rule(desired, &selector, &options, &bounds, origin, error);
+	return desired_add_rule(desired, &selector, &options, &bounds, origin, error);
 }
 
 static int rules_from_network(struct description *description, struct desired_state *desired,
@@ -189,14 +200,11 @@ static int rules_from_network(struct description *description, struct desired_st
 int description_to_rules(struct description *description, const char *origin,
 			 struct desired_state *desired, struct error *error)
 {
-	struct traffic_bounds unknown = { .lossless = description->path.path.lossless };
-
 	if (description->capture)
 		return rules_from_capture(description, desired, error);
 	if (description->network_file)
 		return rules_from_network(description, desired, error);
-	if (path_options_given(&description->path))
+	if (is_planned(description))
 		return rules_from_path(description, origin, desired, error);
-	return add_rule(desired, &description->selector, &description->options, &unknown, origin,
-			error);
+	return rules_as_given(description, origin, desired, error);
 }

@@ -1,6 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "setup/sizing.h"
 
+#include <unistd.h>
+
+#include "core/carrier.h"
+
+#define MOST_CHOSEN_SHARDS 16
+/* With fewer, one shard's table would be full long before the others. */
+#define LEAST_FLOWS_PER_SHARD 64
+
 #define MIN_FRAME 64
 /* The truesize of a tiny packet, from a driver that gives each a page. */
 #define WORST_OVERHEAD 4608
@@ -33,14 +41,40 @@ static u64 most_packets(const struct reseq_options *options)
 	return min(min(by_size, by_numbers), reseq_option(options, TCA_RESEQ_PACKETS, U32_MAX));
 }
 
-struct reseq_options size_qdisc(const struct rule_list *rules, const struct reseq_options *given,
-				const struct reseq_options *present)
+/*
+ * Only TCP is most of a host's traffic, in many flows. For the few flows of the other carriers
+ * shards would add a hash to each packet, and split the table for nothing.
+ */
+u32 choose_shards(const struct rule_list *rules)
 {
+	long cpus = sysconf(_SC_NPROCESSORS_ONLN);
+
+	for (size_t i = 0; i < rules->count; i++)
+		if (reseq_carriers[rules->rules[i].options.value[TCA_RESEQ_CARRIER]].counts_bytes)
+			return min(max(cpus, 1), MOST_CHOSEN_SHARDS);
+	return 1;
+}
+
+static u32 size_shards(const struct reseq_options *given, const struct reseq_options *present,
+		       u32 usual)
+{
+	u64 flows = reseq_option(given, TCA_RESEQ_FLOWS, TC_RESEQ_MAX_FLOWS);
+	u64 shards = present->given ? reseq_option(present, TCA_RESEQ_SHARDS, 1) : usual;
+
+	if (flows != reseq_option(present, TCA_RESEQ_FLOWS, 0))
+		shards = min(shards, max(flows / LEAST_FLOWS_PER_SHARD, 1));
+	return reseq_option(given, TCA_RESEQ_SHARDS, shards);
+}
+
+struct reseq_options size_qdisc(const struct rule_list *rules, const struct reseq_options *given,
+				const struct reseq_options *present, u32 usual_shards)
+{
+	u32 shards = size_shards(given, present, usual_shards);
 	struct {
 		int attribute;
 		u64 usual, most, needed;
 	} limits[] = {
-		{ TCA_RESEQ_FLOWS, RESEQ_DEFAULT_FLOWS, TC_RESEQ_MAX_FLOWS, rules->count },
+		{ TCA_RESEQ_FLOWS, RESEQ_DEFAULT_FLOWS * shards, TC_RESEQ_MAX_FLOWS, rules->count },
 		{ TCA_RESEQ_LIMIT, RESEQ_DEFAULT_LIMIT, RESEQ_MAX_LIMIT, 0 },
 		{ TCA_RESEQ_MEMORY_LIMIT, RESEQ_DEFAULT_MEMORY_LIMIT, RESEQ_MAX_BYTES, 0 },
 	};
@@ -50,7 +84,8 @@ struct reseq_options size_qdisc(const struct rule_list *rules, const struct rese
 	for (size_t i = 0; i < rules->count; i++) {
 		const struct reseq_options *options = &rules->rules[i].options;
 
-		limits[1].needed += most_packets(options);
+		/* Each shard has its share of "limit", and one of them may have all the flows. */
+		limits[1].needed += most_packets(options) * shards;
 		limits[2].needed += most_packets(options) * WORST_OVERHEAD +
 				    2 * reseq_option(options, TCA_RESEQ_BUFFER, 0);
 	}
@@ -61,5 +96,20 @@ struct reseq_options size_qdisc(const struct rule_list *rules, const struct rese
 
 		reseq_option_set(&sized, attribute, reseq_option(given, attribute, enough));
 	}
+	if (shards > 1)
+		reseq_option_set(&sized, TCA_RESEQ_SHARDS, shards);
 	return sized;
+}
+
+struct reseq_options resize_qdisc(const struct rule_list *old, const struct rule_list *rules,
+				  const struct reseq_options *given,
+				  const struct reseq_options *present)
+{
+	struct reseq_options enough = size_qdisc(old, &(struct reseq_options){}, present, 1);
+	struct reseq_options fixed = *given;
+
+	for (int attribute = TCA_RESEQ_FLOWS; attribute <= TCA_RESEQ_MEMORY_LIMIT; attribute++)
+		if (present->value[attribute] < enough.value[attribute])
+			reseq_option_default(&fixed, attribute, present->value[attribute]);
+	return size_qdisc(rules, &fixed, present, 1);
 }

@@ -10,8 +10,19 @@
 void size_rule(struct reseq_rule *rule, const struct traffic_bounds *bounds,
 	       struct reseq_options *options);
 
-/* flows, limit and memory_limit: as @given, else enough for @rules and no less than @present. */
+/* As many as @rules would gain by on this host. */
+u32 choose_shards(const struct rule_list *rules);
+
+/*
+ * flows, limit and memory_limit: as @given, else enough for @rules and no less than @present.
+ * shards: as @given, else as @present, else @usual_shards.
+ */
 struct reseq_options size_qdisc(const struct rule_list *rules, const struct reseq_options *given,
-				const struct reseq_options *present);
+				const struct reseq_options *present, u32 usual_shards);
+
+/* The same, but a limit that was too low for the @old rules was meant to be, and stays. */
+struct reseq_options resize_qdisc(const struct rule_list *old, const struct rule_list *rules,
+				  const struct reseq_options *given,
+				  const struct reseq_options *present);
 
 #endif

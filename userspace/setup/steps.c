@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
+#include "common/cli.h"
 #include "common/memory.h"
 #include "setup/diagnosis.h"
 
@@ -44,13 +45,29 @@ static void undo_before(const struct steps *steps, size_t failed, struct netlink
 	}
 }
 
+/* The module may accept a rule and yet know that it cannot work, as for ESP behind GRO. */
+static void pass_on_notice(const struct netlink *netlink, struct error *latest)
+{
+	static const char prefix[] = "sch_reseq: ";
+
+	if (strncmp(netlink->notice, prefix, strlen(prefix)) ||
+	    !strcmp(netlink->notice, latest->text))
+		return;
+	cli_warn("%s", netlink->notice + strlen(prefix));
+	error_format(latest, "%s", netlink->notice);
+}
+
 static int run_all(struct steps *steps, struct netlink *netlink, struct error *error)
 {
+	struct error notice = { "" };
+
 	for (size_t i = 0; i < steps->count; i++) {
 		struct step *step = &steps->steps[i];
 
-		if (!request_send(netlink, &step->request, error))
+		if (!request_send(netlink, &step->request, error)) {
+			pass_on_notice(netlink, &notice);
 			continue;
+		}
 		if (step->may_be_busy && netlink->refusal == EBUSY) {
 			step->undo.kind = REQUEST_NONE;
 			continue;

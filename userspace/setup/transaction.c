@@ -28,7 +28,7 @@ int transaction_open(struct transaction *transaction, bool is_dry_run, struct er
 	    netlink_open(&transaction->netlink, error) ||
 	    inventory_read(&transaction->netlink, &transaction->inventory, error))
 		return -1;
-	ingress_tidy(&transaction->steps, &transaction->inventory);
+	anchors_tidy(&transaction->steps, &transaction->inventory);
 	if (transaction->steps.count)
 		transaction->steps.steps[transaction->steps.count - 1].is_final = true;
 	return 0;
@@ -46,13 +46,17 @@ int transaction_commit(struct transaction *transaction, struct error *error)
 	return err;
 }
 
+void outcome_free(struct outcome *outcome)
+{
+	json_decref(outcome->devices);
+	rule_list_free(&outcome->before.rules);
+	rule_list_free(&outcome->after.rules);
+}
+
 void transaction_close(struct transaction *transaction)
 {
-	for (size_t i = 0; i < transaction->outcome_count; i++) {
-		json_decref(transaction->outcomes[i].devices);
-		rule_list_free(&transaction->outcomes[i].before.rules);
-		rule_list_free(&transaction->outcomes[i].after.rules);
-	}
+	for (size_t i = 0; i < transaction->outcome_count; i++)
+		outcome_free(&transaction->outcomes[i]);
 	steps_free(&transaction->steps);
 	inventory_free(&transaction->inventory);
 	netlink_close(&transaction->netlink);
@@ -66,6 +70,7 @@ struct outcome *transaction_add_outcome(struct transaction *transaction,
 {
 	const struct qdisc *qdisc = inventory_own_qdisc(&transaction->inventory, device);
 	struct outcome *outcome = &transaction->outcomes[transaction->outcome_count++];
+	struct device_set hooked = anchor_hooked(&transaction->inventory, device);
 	struct qdisc_rules *before = &outcome->before;
 
 	*outcome = (struct outcome){ .is_egress = is_egress, .devices = json_array() };
@@ -74,7 +79,42 @@ struct outcome *transaction_add_outcome(struct transaction *transaction,
 		return outcome;
 	before->exists = true;
 	before->limits = qdisc->options;
-	before->limits.given &= RESEQ_QDISC_OPTIONS;
+	before->limits.given &= RESEQ_QDISC_OPTIONS & ~RESEQ_OPTION(INGRESS);
+	device_set_format(&hooked, before->hooked);
 	return classes_read(&transaction->netlink, qdisc, &before->rules, NULL, error) ? NULL :
 											 outcome;
+}
+
+struct device *transaction_find_device(const struct transaction *transaction, const char *name,
+				       struct error *error)
+{
+	struct device *device = inventory_find(&transaction->inventory, name, error);
+
+	if (!device || !device->is_own_ifb)
+		return device;
+	error_format(error, "%s is reseq's own; name the device that feeds it", device->name);
+	return NULL;
+}
+
+int transaction_lacks_rule(const struct transaction *transaction, const struct device *device,
+			   const struct selector *selector, struct error *error)
+{
+	struct error rules = { "" };
+
+	for (size_t i = 0; i < transaction->outcome_count; i++) {
+		const struct rule_list *list = &transaction->outcomes[i].after.rules;
+
+		for (size_t j = 0; j < list->count; j++) {
+			struct error so_far = rules;
+
+			error_format(&rules, "%s%s%s", so_far.text,
+				     *so_far.text ? ", " : "; there are rules for ",
+				     selector_format(&list->rules[j].selector).text);
+		}
+	}
+	if (!selector)
+		return error_set(error, "say which rule of %s, by --port or the like%s",
+				 device->name, rules.text);
+	return error_set(error, "%s has no rule for %s%s", device->name,
+			 selector_format(selector).text, rules.text);
 }

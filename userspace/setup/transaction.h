@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* One run of apply or remove: read the kernel, work out the steps, take them. */
+/* One run of apply, change or remove: read the kernel, work out the steps, take them. */
 #ifndef RESEQ_SETUP_TRANSACTION_H
 #define RESEQ_SETUP_TRANSACTION_H
 
 #include "setup/desired_state.h"
+#include "setup/module.h"
 #include "setup/qdisc_rules.h"
 
 /* What becomes of one qdisc. */
@@ -36,6 +37,15 @@ int transaction_apply(struct transaction *transaction, const struct desired_stat
 int transaction_remove(struct transaction *transaction, const struct desired_state *desired,
 		       const struct selector *selector, bool with_sharers, struct error *error);
 
+struct amendment {
+	const struct selector *selector; /* NULL for the only rule, or that for all traffic */
+	struct reseq_options options;	 /* of the rule; the qdisc's are in the desired state */
+};
+
+/* Changes what is named, in the one qdisc that @desired's devices share. */
+int transaction_change(struct transaction *transaction, const struct desired_state *desired,
+		       const struct amendment *amendment, struct error *error);
+
 /* Takes the steps, unless it is a dry run. */
 int transaction_commit(struct transaction *transaction, struct error *error);
 
@@ -43,5 +53,14 @@ int transaction_commit(struct transaction *transaction, struct error *error);
 struct outcome *transaction_add_outcome(struct transaction *transaction,
 					const struct device *device, bool is_egress,
 					struct error *error);
+void outcome_free(struct outcome *outcome);
+
+/* Any but an anchor. Returns NULL after a failure. */
+struct device *transaction_find_device(const struct transaction *transaction, const char *name,
+				       struct error *error);
+
+/* Fails, and lists the rules that the outcomes leave. @selector is NULL if none was given. */
+int transaction_lacks_rule(const struct transaction *transaction, const struct device *device,
+			   const struct selector *selector, struct error *error);
 
 #endif

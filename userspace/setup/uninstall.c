@@ -1,33 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The steps of reseq remove. */
+#include "netlink/marks.h"
 #include "setup/anchor.h"
+#include "setup/redirects.h"
 #include "setup/transaction.h"
 
 struct removal {
 	struct transaction *transaction;
-	struct device *devices[MAX_DEVICES];
-	size_t device_count;
+	struct device_set named;
 	const struct selector *selector;
 	bool with_sharers;
 	bool found;
 };
 
-static bool is_named(const struct removal *removal, const struct device *device)
-{
-	for (size_t i = 0; i < removal->device_count; i++)
-		if (removal->devices[i] == device)
-			return true;
-	return false;
-}
-
 /* Leaves after.exists true if the qdisc has other rules, and stays. */
 static void remove_rule(struct removal *removal, struct outcome *outcome)
 {
 	struct qdisc_rules *before = &outcome->before, *after = &outcome->after;
+	const struct placed_rule *rule = rule_list_select(&before->rules, removal->selector);
 
 	after->limits = before->limits;
-	qdisc_rules_keep(before, removal->selector, &after->rules);
-	removal->found |= !!rule_list_find(&before->rules, removal->selector);
+	qdisc_rules_keep(before, rule ? &rule->selector : NULL, &after->rules);
+	removal->found |= !!rule;
 	after->exists = after->rules.count;
 	for (size_t i = 0; i < before->rules.count; i++)
 		after->exists |= before->rules.rules[i].is_foreign;
@@ -52,66 +46,98 @@ static int remove_egress(struct removal *removal, const struct device *device, s
 }
 
 static bool is_affected(const struct removal *removal, const struct device *device,
-			const struct device *ifb)
+			const struct device *anchor)
 {
-	return device->hook.own_target == ifb->index &&
-	       (removal->selector || removal->with_sharers || is_named(removal, device));
+	return device_is_anchored(device, anchor) && (removal->selector || removal->with_sharers ||
+						      device_set_has(&removal->named, device));
 }
 
-static int remove_ingress(struct removal *removal, const struct device *ifb, struct error *error)
+/* With none left, the anchor is about to go, and its hooks with it. */
+static void unhook(const struct removal *removal, struct device *anchor)
 {
 	struct transaction *transaction = removal->transaction;
-	struct device *first = transaction->inventory.devices;
-	struct device *end = first + transaction->inventory.device_count;
-	struct outcome *outcome = transaction_add_outcome(transaction, ifb, false, error);
+	struct device_set hooked = anchor_hooked(&transaction->inventory, anchor), staying = {};
+
+	for (size_t i = 0; i < hooked.count; i++)
+		if (!is_affected(removal, hooked.each[i], anchor))
+			staying.each[staying.count++] = hooked.each[i];
+	if (staying.count)
+		anchor_hook(&transaction->steps, &transaction->inventory, anchor, &staying);
+	else
+		anchor->hooked_count = 0;
+}
+
+static void narrow_redirects(const struct removal *removal, const struct outcome *outcome,
+			     const struct device *anchor)
+{
+	struct inventory *inventory = &removal->transaction->inventory;
+	bool rules_stay = outcome->after.exists;
+
+	for (size_t i = 0; i < inventory->device_count; i++) {
+		struct device *device = &inventory->devices[i];
+
+		if (device->hook.own_target == anchor->index &&
+		    is_affected(removal, device, anchor) &&
+		    !(rules_stay && redirects_take_all(inventory, device)))
+			redirects_set(&removal->transaction->steps, inventory, device, anchor,
+				      &outcome->before.rules,
+				      rules_stay ? &outcome->after.rules : NULL);
+	}
+}
+
+static int remove_ingress(struct removal *removal, struct device *anchor, struct error *error)
+{
+	struct transaction *transaction = removal->transaction;
+	struct outcome *outcome = transaction_add_outcome(transaction, anchor, false, error);
 	bool others_stay = false;
 
 	if (!outcome)
 		return -1;
-	for (struct device *device = first; device < end; device++)
-		if (is_affected(removal, device, ifb))
+	for (size_t i = 0; i < transaction->inventory.device_count; i++) {
+		const struct device *device = &transaction->inventory.devices[i];
+
+		if (is_affected(removal, device, anchor))
 			json_array_append_new(outcome->devices, json_text(device->name));
 		else
-			others_stay |= device_feeds(device, ifb);
+			others_stay |= device_feeds(device, anchor);
+	}
 	if (removal->selector)
 		remove_rule(removal, outcome);
-	if (outcome->after.exists)
-		return 0;
-	/* Held packets leave before those that go round the ifb can overtake them. */
-	if (removal->selector || !others_stay)
-		qdisc_rules_release(&transaction->steps, ifb->name, &outcome->before);
-	for (struct device *device = first; device < end; device++)
-		if (is_affected(removal, device, ifb))
-			ingress_detach(&transaction->steps, device, ifb);
+	/* Held packets leave before those that go round the qdisc can overtake them. */
+	if (!outcome->after.exists && (removal->selector || !others_stay))
+		qdisc_rules_release(&transaction->steps, anchor->name, &outcome->before);
+	narrow_redirects(removal, outcome, anchor);
+	if (!outcome->after.exists)
+		unhook(removal, anchor);
 	return 0;
 }
 
-static bool feeds_on_named(const struct removal *removal, const struct device *ifb)
+static bool serves_named(const struct removal *removal, const struct device *anchor)
 {
-	for (size_t i = 0; i < removal->device_count; i++)
-		if (removal->devices[i]->hook.own_target == ifb->index)
+	for (size_t i = 0; i < removal->named.count; i++)
+		if (device_is_anchored(removal->named.each[i], anchor))
 			return true;
 	return false;
 }
 
-static void no_such_rule(const struct removal *removal, struct error *error)
+/* A qdisc counts a device as lost until it is given its list again. */
+static void forget_lost_device(struct transaction *transaction, const char *name)
 {
-	const struct transaction *transaction = removal->transaction;
-	struct error rules = { "" };
+	struct inventory *inventory = &transaction->inventory;
+	const struct device *device = inventory_named(inventory, name);
 
-	for (size_t i = 0; i < transaction->outcome_count; i++) {
-		const struct rule_list *list = &transaction->outcomes[i].after.rules;
+	for (size_t i = 0; i < inventory->device_count; i++) {
+		struct device *anchor = &inventory->devices[i];
+		struct device_set hooked = anchor_hooked(inventory, anchor);
+		char names[ALIAS_SIZE], *rest = names, *word;
 
-		for (size_t j = 0; j < list->count; j++) {
-			struct error so_far = rules;
-
-			error_format(&rules, "%s%s%s", so_far.text,
-				     *so_far.text ? ", " : "; there are rules for ",
-				     selector_format(&list->rules[j].selector).text);
-		}
+		if (!anchor->is_own_ifb || !hooked.count || device_set_has(&hooked, device))
+			continue;
+		snprintf(names, sizeof(names), "%s", device_alias_names(anchor, DEVICES_ALIAS));
+		while ((word = strtok_r(NULL, " ", &rest)))
+			if (!strcmp(word, name))
+				anchor_hook(&transaction->steps, inventory, anchor, &hooked);
 	}
-	error_format(error, "%s has no rule for %s%s", removal->devices[0]->name,
-		     selector_format(removal->selector).text, rules.text);
 }
 
 /* The device or the rule is gone, but what it left behind is still cleaned up. */
@@ -126,32 +152,38 @@ static int tidy_and_fail(struct transaction *transaction, struct error *error)
 int transaction_remove(struct transaction *transaction, const struct desired_state *desired,
 		       const struct selector *selector, bool with_sharers, struct error *error)
 {
-	struct removal removal = { transaction, {},	      desired->device_count,
-				   selector,	with_sharers, false };
+	struct removal removal = {
+		.transaction = transaction,
+		.selector = selector,
+		.with_sharers = with_sharers,
+	};
 	struct inventory *inventory = &transaction->inventory;
 
+	for (size_t i = 0; i < desired->device_count; i++)
+		if (!selector && desired->direction != DIRECTION_EGRESS)
+			forget_lost_device(transaction, desired->devices[i]);
 	for (size_t i = 0; i < desired->device_count; i++) {
-		removal.devices[i] = inventory_find(inventory, desired->devices[i], error);
-		if (!removal.devices[i])
+		struct device *device =
+			transaction_find_device(transaction, desired->devices[i], error);
+
+		if (!device || device_set_add(&removal.named, device, error))
 			return tidy_and_fail(transaction, error);
-		if (removal.devices[i]->is_own_ifb)
-			return error_set(error, "%s is reseq's own; name the device that feeds it",
-					 desired->devices[i]);
 	}
 	for (size_t i = 0; i < inventory->device_count; i++) {
-		const struct device *device = &inventory->devices[i];
+		struct device *device = &inventory->devices[i];
 
-		if (desired->direction != DIRECTION_INGRESS && is_named(&removal, device) &&
+		if (desired->direction != DIRECTION_INGRESS &&
+		    device_set_has(&removal.named, device) &&
 		    inventory_own_qdisc(inventory, device) &&
 		    remove_egress(&removal, device, error))
 			return -1;
-		if (desired->direction != DIRECTION_EGRESS && device->is_own_ifb &&
-		    feeds_on_named(&removal, device) && remove_ingress(&removal, device, error))
+		if (desired->direction != DIRECTION_EGRESS && serves_named(&removal, device) &&
+		    remove_ingress(&removal, device, error))
 			return -1;
 	}
-	ingress_tidy(&transaction->steps, inventory);
+	anchors_tidy(&transaction->steps, inventory);
 	if (!selector || removal.found)
 		return 0;
-	no_such_rule(&removal, error);
+	transaction_lacks_rule(transaction, removal.named.each[0], selector, error);
 	return tidy_and_fail(transaction, error);
 }

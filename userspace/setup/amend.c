@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The steps of reseq change. They leave the way to the qdisc alone, and so its flows. */
+#include "common/cli.h"
+#include "options/lists.h"
+#include "options/words.h"
+#include "setup/sizing.h"
+#include "setup/stacking.h"
+#include "setup/transaction.h"
+
+/* With no selector: the rule that is alone, or else the one for all traffic. */
+static struct placed_rule *find_rule(const struct rule_list *rules, const struct selector *selector)
+{
+	if (!selector && rules->count == 1)
+		return rules->rules;
+	return rule_list_select(rules, selector ?: &(struct selector){});
+}
+
+/* A link stands for its legs, unless it has rules of its own. */
+static const struct device *find_anchor(const struct inventory *inventory,
+					const struct device *device)
+{
+	const struct device *anchor = inventory_own_anchor(inventory, device);
+	const struct device *leg = stacking_first_leg(inventory, device);
+
+	return anchor || !leg ? anchor : inventory_own_anchor(inventory, leg);
+}
+
+static int open_qdisc(struct transaction *transaction, const struct device *host, bool is_egress,
+		      struct error *error)
+{
+	struct outcome *outcome;
+
+	if (!host || !inventory_own_qdisc(&transaction->inventory, host))
+		return 0;
+	outcome = transaction_add_outcome(transaction, host, is_egress, error);
+	if (!outcome)
+		return -1;
+	outcome->after = outcome->before;
+	outcome->after.rules = (struct rule_list){};
+	qdisc_rules_keep(&outcome->before, NULL, &outcome->after.rules);
+	return 0;
+}
+
+static int no_qdisc(const struct inventory *inventory, const struct device *device,
+		    struct error *error)
+{
+	for (size_t i = 0; i < inventory->qdisc_count; i++) {
+		const struct qdisc *qdisc = &inventory->qdiscs[i];
+		const struct device *host = inventory_device(inventory, qdisc->device);
+
+		if (qdisc->is_reseq && !qdisc_is_own(qdisc) && host &&
+		    (host == device || device_feeds(device, host)))
+			return error_set(
+				error, "the qdisc %s on %s was made with tc: use 'tc qdisc change'",
+				format_handle(qdisc->handle).text, host->name);
+	}
+	return error_set(error, "%s has no such rules; 'reseq apply' makes one", device->name);
+}
+
+/* Leaves one outcome: that of the qdisc which has the rule, if a rule is to change. */
+static int choose_qdisc(struct transaction *transaction, const struct device *device,
+			enum direction direction, const struct amendment *amendment,
+			struct error *error)
+{
+	const struct device *anchor = find_anchor(&transaction->inventory, device);
+	struct outcome *outcomes = transaction->outcomes;
+	bool fits[2] = {};
+
+	if ((direction != DIRECTION_EGRESS && open_qdisc(transaction, anchor, false, error)) ||
+	    (direction != DIRECTION_INGRESS && open_qdisc(transaction, device, true, error)))
+		return -1;
+	if (!transaction->outcome_count)
+		return no_qdisc(&transaction->inventory, device, error);
+	for (size_t i = 0; i < transaction->outcome_count; i++)
+		fits[i] = (!amendment->selector && !amendment->options.given) ||
+			  find_rule(&outcomes[i].after.rules, amendment->selector);
+	if (fits[0] && fits[1])
+		return error_set(error,
+				 "%s has rules in both directions: add --ingress or --egress",
+				 device->name);
+	if (!fits[0] && !fits[1])
+		return transaction_lacks_rule(transaction, device, amendment->selector, error);
+	if (transaction->outcome_count == 2) {
+		outcome_free(&outcomes[fits[0]]);
+		outcomes[0] = outcomes[fits[1]];
+		transaction->outcome_count = 1;
+	}
+	return 0;
+}
+
+static int amend_rule(struct placed_rule *rule, const struct reseq_options *change,
+		      struct error *error)
+{
+	struct placed_rule amended = *rule;
+	struct reseq_port_range ports[TC_RESEQ_MAX_PORTS];
+
+	reseq_options_merge(&amended.options, change);
+	/* Another carrier forgets the ports, but here they are a part of the rule's name. */
+	if (rule->selector.counts[SELECTOR_PORT])
+		reseq_options_set_ports(&amended.options, ports,
+					reseq_options_ports(&rule->options, ports));
+	if (rule_complete(&amended, &(struct traffic_bounds){}, error))
+		return -1;
+	if (!selector_equal(&amended.selector, &rule->selector))
+		return error_set(error, "that would make it the rule for %s: use 'reseq apply'",
+				 selector_format(&amended.selector).text);
+	*rule = amended;
+	warn_of_changed_hazards(rule, change);
+	if (reseq_option_given(change, TCA_RESEQ_TIMEOUT) &&
+	    !reseq_option_given(change, TCA_RESEQ_IDLE) &&
+	    rule->options.value[TCA_RESEQ_IDLE] < change->value[TCA_RESEQ_TIMEOUT])
+		cli_warn(
+			"idle stays at %s, below the timeout, so a quiet flow may be forgotten before its slowest packet comes: raise --idle",
+			format_time(rule->options.value[TCA_RESEQ_IDLE]).text);
+	return 0;
+}
+
+/* Fails unless all that @desired names share the qdisc. */
+static int list_devices(const struct inventory *inventory, const struct desired_state *desired,
+			struct outcome *outcome, struct device_set *devices, struct error *error)
+{
+	const struct device *host = inventory_named(inventory, outcome->device);
+
+	for (size_t i = 0; i < inventory->device_count; i++) {
+		struct device *device = &inventory->devices[i];
+
+		if (outcome->is_egress ? device != host : !device_is_anchored(device, host))
+			continue;
+		if (device_set_add(devices, device, error))
+			return -1;
+		json_array_append_new(outcome->devices, json_text(device->name));
+	}
+	for (size_t i = 1; i < desired->device_count; i++) {
+		const struct device *device = inventory_find(inventory, desired->devices[i], error);
+
+		if (!device)
+			return -1;
+		if (!device_set_has(devices, device))
+			return error_set(error,
+					 "%s and %s do not share their rules: change each in turn",
+					 desired->devices[0], device->name);
+	}
+	return 0;
+}
+
+int transaction_change(struct transaction *transaction, const struct desired_state *desired,
+		       const struct amendment *amendment, struct error *error)
+{
+	const struct device *device =
+		transaction_find_device(transaction, desired->devices[0], error);
+	struct outcome *outcome = transaction->outcomes;
+	struct qdisc_rules *after = &outcome->after;
+	struct device_set devices = {};
+	struct placed_rule *rule;
+
+	if (!device || choose_qdisc(transaction, device, desired->direction, amendment, error) ||
+	    list_devices(&transaction->inventory, desired, outcome, &devices, error))
+		return -1;
+	rule = find_rule(&after->rules, amendment->selector);
+	if (amendment->options.given &&
+	    (options_check_devices(&amendment->options, error) ||
+	     (!outcome->is_egress && stacking_check_paths(&devices, &amendment->options, error)) ||
+	     amend_rule(rule, &amendment->options, error) ||
+	     module_check_rule(module_probe(NULL), rule, error)))
+		return -1;
+	after->limits = resize_qdisc(&outcome->before.rules, &after->rules, &desired->limits,
+				     &outcome->before.limits);
+	if (qdisc_rules_check(after, error))
+		return -1;
+	qdisc_rules_change(&transaction->steps, outcome->device, &outcome->before, after, false);
+	return 0;
+}

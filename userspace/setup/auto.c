@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "setup/auto.h"
+
+#include "text/paragraph.h"
+#include "text/units.h"
+
+/* Above the skew between a wired link and a loaded mobile one. */
+#define AUTO_CEILING (200 * NSEC_PER_MSEC)
+#define AUTO_FLOOR   NSEC_PER_MSEC
+
+/* What 160 Mbit/s bring within the ceiling, or 1 Gbit/s within 32 ms. */
+#define AUTO_BUFFER 4000000
+/* Or the smallest frames could take hundreds of megabytes of the kernel's memory. */
+#define AUTO_PACKETS 4096
+
+void auto_choose(struct reseq_options *options)
+{
+	reseq_option_default(options, TCA_RESEQ_TIMEOUT,
+			     max(reseq_option(options, TCA_RESEQ_ADAPT, 0), (u64)AUTO_CEILING));
+	reseq_option_default(options, TCA_RESEQ_ADAPT,
+			     min(options->value[TCA_RESEQ_TIMEOUT], (u64)AUTO_FLOOR));
+	if (!reseq_option_given(options, TCA_RESEQ_BUFFER))
+		reseq_option_default(options, TCA_RESEQ_PACKETS, AUTO_PACKETS);
+	reseq_option_default(options, TCA_RESEQ_BUFFER, AUTO_BUFFER);
+	reseq_option_default(options, TCA_RESEQ_START, TC_RESEQ_START_FIRST);
+	reseq_option_default(options, TCA_RESEQ_DROP, TC_RESEQ_DROP_NEVER);
+	/* So that "--drop allowed" discards only copies. */
+	reseq_option_default(options, TCA_RESEQ_LATE, TC_RESEQ_LATE_PASS);
+	reseq_option_default(options, TCA_RESEQ_OVERFLOW, TC_RESEQ_OVERFLOW_FLUSH);
+}
+
+void auto_explain(const struct reseq_options *options)
+{
+	bool never_drops = reseq_option(options, TCA_RESEQ_DROP, 0) == TC_RESEQ_DROP_NEVER;
+
+	print_paragraph(
+		stdout, 0, 0,
+		"With --auto the timeout follows the reordering that is seen, from %s up to %s, and a flow may hold %llu bytes. %s No theorem stands behind these figures: 'reseq stats' shows how they fare.",
+		format_time(reseq_option(options, TCA_RESEQ_ADAPT, 0)).text,
+		format_time(options->value[TCA_RESEQ_TIMEOUT]).text,
+		options->value[TCA_RESEQ_BUFFER],
+		never_drops ? "Nothing is discarded, not even copies." : "Copies are discarded.");
+}

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the loaded module can do. After an upgrade it may be older than this command. */
+#ifndef RESEQ_SETUP_MODULE_H
+#define RESEQ_SETUP_MODULE_H
+
+#include "netlink/classes.h"
+
+enum module_kind {
+	MODULE_WITH_HOOK,
+	MODULE_WITHOUT_HOOK, /* the kernel was built without netfilter's ingress */
+	MODULE_OLD,	     /* release 0.1's */
+};
+
+/* Has the kernel load it, unless @netlink is NULL. One that is not loaded counts as the best. */
+enum module_kind module_probe(struct netlink *netlink);
+
+/* Fails, with the remedy, if such a module lacks something that @rule needs. */
+int module_check_rule(enum module_kind module, const struct placed_rule *rule, struct error *error);
+
+#endif

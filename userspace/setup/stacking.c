@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "setup/stacking.h"
+
+#include <linux/if_reseq_link.h>
+
+#include "common/cli.h"
+#include "core/carrier.h"
+#include "options/lists.h"
+
+static bool is_kind(const struct device *device, const char *kind)
+{
+	return device && !strcmp(device->kind, kind);
+}
+
+static bool is_bond(const struct device *device)
+{
+	return is_kind(device, "bond") || is_kind(device, "team");
+}
+
+int stacking_check(const struct inventory *inventory, const struct device_set *devices,
+		   struct error *error)
+{
+	for (size_t i = 0; i < devices->count; i++) {
+		for (size_t j = 0; j < devices->count; j++) {
+			const struct device *lower = devices->each[i], *upper = devices->each[j];
+			const struct device *anchor = inventory_own_anchor(inventory, lower);
+
+			if (!device_is_beneath(inventory, lower, upper))
+				continue;
+			error_format(
+				error,
+				"%s is stacked on %s, so each packet would come twice and be its own duplicate: name only one of them",
+				upper->name, lower->name);
+			if (anchor && device_is_anchored(upper, anchor)) {
+				struct error cause = *error;
+
+				error_format(error, "%s, after 'reseq remove --dev %s'", cause.text,
+					     lower->name);
+			}
+			return -1;
+		}
+	}
+	return 0;
+}
+
+int stacking_check_paths(const struct device_set *devices, const struct reseq_options *options,
+			 struct error *error)
+{
+	for (u32 i = 0; i < reseq_option(options, TCA_RESEQ_PATH_TIMEOUTS, 0); i++) {
+		const struct reseq_path_id *id = &options->path_timeouts[i].id;
+		struct name_text name = path_id_format(id);
+		bool is_named = id->type != TCA_RESEQ_PATH_DEV;
+
+		for (size_t j = 0; j < devices->count; j++)
+			is_named |= devices->each[j]->index == (int)id->number ||
+				    !strcmp(devices->each[j]->name, name.text);
+		if (!is_named)
+			return error_set(
+				error,
+				"the path %s is none of the rule's devices: name the device of each path with --dev",
+				name.text);
+	}
+	return 0;
+}
+
+/* "--dev eth0 --dev eth1", or nothing if @master has no member outside @devices. */
+static struct error member_flags(const struct inventory *inventory, const struct device *master,
+				 const struct device_set *devices)
+{
+	struct error flags = { "" };
+	bool lacks_one = false;
+
+	for (size_t i = 0; i < inventory->device_count; i++) {
+		const struct device *member = &inventory->devices[i];
+		struct error so_far = flags;
+
+		if (member->master != master->index)
+			continue;
+		error_format(&flags, "%s%s--dev %s", so_far.text, *so_far.text ? " " : "",
+			     member->name);
+		lacks_one |= !device_set_has(devices, member);
+	}
+	return lacks_one ? flags : (struct error){ "" };
+}
+
+static bool tells_paths_by_device(const struct rule_list *rules)
+{
+	for (size_t i = 0; i < rules->count; i++)
+		if (reseq_options_path_by(&rules->rules[i].options) == TC_RESEQ_PATH_BY_DEV)
+			return true;
+	return false;
+}
+
+static void advise_on_members(const struct inventory *inventory, const struct device *device,
+			      const struct device_set *devices, const struct rule_list *rules)
+{
+	const struct device *master = inventory_device(inventory, device->master);
+	struct error members = member_flags(inventory, is_bond(master) ? master : device, devices);
+
+	if (!*members.text)
+		return;
+	if (is_bond(master))
+		cli_warn("%s sees only its share of what %s receives: use --dev %s, or %s",
+			 device->name, master->name, master->name, members.text);
+	else if (is_kind(device, "bridge") || is_kind(device, "openvswitch"))
+		cli_warn(
+			"%s sees only what is for this host; for bridged traffic name the ports that it comes by, of %s",
+			device->name, members.text);
+	else if (is_bond(device) && tells_paths_by_device(rules))
+		cli_warn("at %s all paths are one device; to tell them apart use %s", device->name,
+			 members.text);
+}
+
+static bool reads_below_ip(const struct rule_list *rules)
+{
+	for (size_t i = 0; i < rules->count; i++) {
+		struct reseq_rule rule;
+
+		if (!reseq_rule_init(&rule, &rules->rules[i].options) &&
+		    rule.base == TC_RESEQ_BASE_ETH)
+			return true;
+	}
+	return false;
+}
+
+static const struct device *find_upper(const struct inventory *inventory,
+				       const struct device *device)
+{
+	for (size_t i = 0; i < inventory->device_count; i++)
+		if (inventory->devices[i].index == device->master ||
+		    inventory->devices[i].parent == device->index)
+			return &inventory->devices[i];
+	return NULL;
+}
+
+static bool has_reseq(const struct inventory *inventory, const struct device *device)
+{
+	for (size_t i = 0; i < inventory->qdisc_count; i++)
+		if (inventory->qdiscs[i].device == device->index && inventory->qdiscs[i].is_reseq)
+			return true;
+	return false;
+}
+
+/* What comes back from an ifb skips the hook, and the module finds it again at IP's door. */
+static void advise_on_redirect(const struct inventory *inventory, const struct device *device,
+			       const struct rule_list *rules, bool by_hook)
+{
+	const struct device *target = inventory_device(inventory, device->hook.other_target);
+	const struct device *upper = find_upper(inventory, device);
+
+	if (!target || target->is_own_ifb)
+		return;
+	if (target->is_ifb && has_reseq(inventory, target))
+		cli_warn(
+			"a filter on %s already redirects to a reseq qdisc on %s, which orders what it takes first",
+			device->name, target->name);
+	else if (!target->is_ifb || !by_hook || reads_below_ip(rules) || is_kind(device, "bridge"))
+		cli_warn(
+			"a filter on %s already redirects to %s; what it takes is not put in order, so make it leave this traffic out",
+			device->name, target->name);
+	else if (upper)
+		cli_warn(
+			"a filter on %s already redirects to %s; what then goes on to %s is put in order only by --dev %s",
+			device->name, target->name, upper->name, upper->name);
+}
+
+void stacking_advise(const struct inventory *inventory, const struct device_set *devices,
+		     const struct rule_list *rules, bool by_hook)
+{
+	for (size_t i = 0; i < devices->count; i++) {
+		advise_on_members(inventory, devices->each[i], devices, rules);
+		advise_on_redirect(inventory, devices->each[i], rules, by_hook);
+	}
+}
+
+int stacking_spare_links(const struct inventory *inventory, const struct desired_state *desired,
+			 struct error *error)
+{
+	for (size_t i = 0; desired->direction != DIRECTION_EGRESS && i < desired->device_count;
+	     i++) {
+		const struct device *device = inventory_find(inventory, desired->devices[i], error);
+		const struct device *link =
+			device ? inventory_device(inventory, device->master) : NULL;
+
+		if (is_kind(link, RESEQ_LINK_KIND) && inventory_own_anchor(inventory, device))
+			return error_set(
+				error,
+				"%s is a leg of %s: use 'reseq change --dev %s', 'reseq link add --replace' or 'reseq link del'",
+				device->name, link->name, link->name);
+	}
+	return 0;
+}
+
+const struct device *stacking_first_leg(const struct inventory *inventory,
+					const struct device *device)
+{
+	for (size_t i = 0; is_kind(device, RESEQ_LINK_KIND) && i < inventory->device_count; i++)
+		if (inventory->devices[i].master == device->index)
+			return &inventory->devices[i];
+	return NULL;
+}
+
+const struct device *stacking_feeder(const struct inventory *inventory, const struct device *ifb)
+{
+	for (size_t i = 0; i < inventory->device_count; i++)
+		if (device_feeds(&inventory->devices[i], ifb))
+			return &inventory->devices[i];
+	return NULL;
+}
