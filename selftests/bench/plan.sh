@@ -67,14 +67,27 @@ if [[ ! -x /usr/bin/time ]]; then
 	echo "plan: skipped, GNU time is not installed"
 	exit
 fi
+
+# classes NAME FILE: with one class, then with its flows dealt out to eight
+classes() {
+	local one eight
+
+	awk '{ for (i = 2; i <= NF; i++) $i = " priority=\"" n++ % 8 "\" " $i } 1' FS='<flow ' OFS='<flow' \
+		"$2" >"$work/classes"
+	one=$(measure "$2")
+	eight=$(measure "$work/classes")
+	printf '%s\n' "$1 $one" "with-8-classes $eight" | tabulate
+}
+
 echo "reseq plan NETWORK, the best of five runs"
 orion=${RESEQ_REFERENCE-}/networks/orion1000.xml
 if [[ -f $orion ]]; then
-	result=$(measure "$orion")
-	tabulate <<<"orion1000.xml $result"
+	classes orion1000.xml "$orion"
 else
 	echo "orion1000.xml    skipped, RESEQ_REFERENCE does not have it"
 fi
+ring xml 1000 >"$work/network"
+classes ring1000.xml "$work/network"
 for format in xml json; do
 	for flows in 1000 10000 100000; do
 		ring $format $flows >"$work/network"

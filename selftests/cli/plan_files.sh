@@ -24,6 +24,13 @@ equal "XML of release 0.1" "$(bounds <"$xml")" "$xml_bounds"
 json_bounds='video 101752 80752 y:25351:2000'
 equal "JSON of release 0.1" "$(bounds <"$json")" "$json_bounds"
 
+# At a, in us and B: video waits (1500 + 100 + 10 * 15)/90 + 1000/45, and bulk, as video's credit
+# runs on, (1500 + 500 + 100)/40 + 2000/22.5. At s, 10 + (1000 + 1041.667)/100 and
+# 10 + (1051.667 + 2141.389)/99. The copies reach m after 100 to 102.01 and 350 to 352.01.
+classes='video 72084 72084 bulk 183642 183642'
+equal "XML of release 0.2" "$(bounds <"$TOP/selftests/networks/v0.2.xml")" "$classes twice 353010 253010 m:152010:300"
+equal "JSON of release 0.2" "$(bounds <"$TOP/selftests/networks/v0.2.json")" "$classes"
+
 # resaved NAME COMMAND...: both files read the same after it, with a name that is not ASCII
 resaved() {
 	equal "XML, $1" "$(sed s/video/vidéo/ "$xml" | "${@:2}" | bounds)" "${xml_bounds/video/vidéo}"
@@ -63,7 +70,7 @@ mistake "$xml" "an RTO above the jitter" 's/"5us"/"21us"/' ':18: .*RTO is above 
 mistake "$xml" "a doubtful flag" 's/"true"/"maybe"/' ':6: .*write true or false'
 mistake "$xml" "a control character" 's/"video"/"a\&#10;b"/' ':6: .*control character'
 mistake "$xml" "a misspelt bound" 's/fabric-rto/fabric-rt0/' ":18: .*'fabric-rt0' is not modelled"
-mistake "$xml" "two priorities" '7s/Low/High/' ':12: .*several priorities'
+mistake "$xml" "a priority of no rank" '7s/Low/Medium/' ":12: .*rank of priority 'Medium' is unknown"
 mistake "$xml" "a scheduler" 's/FIRST_IN_FIRST_OUT/WRR/' ":18: .*'WRR' is not modelled"
 mistake "$xml" "a regulator" 's/\+PK/+ATS/' ":5: .*'ATS' is not modelled"
 mistake "$xml" "an unknown element" '16s/^/<shaper\/>/' ':16: <shaper> in <elements>'
@@ -81,7 +88,8 @@ mistake "$json" "lists of two lengths" 's/\[1, 2\]/[1]/' ': flows.*arrival_curve
 mistake "$json" "a negative number" 's/\[400\]/[-400]/' ': servers\[2\].*rates\[0\]: .*negative'
 mistake "$json" "an unknown unit" 's/"us"/"lux"/' ": .*time_unit 'lux'"
 mistake "$json" "other multiplexing" 's/FIFO/ARBITRARY/' ": network: .*'ARBITRARY' is not modelled"
-mistake "$json" "a priority" 's/"deadline"/"priority": 1, &/' ": flows.*'priority' is not modelled"
+mistake "$json" "a list of priorities" 's/"deadline"/"priority": [1], &/' ': flows.*must be a number'
+mistake "$json" "paths that meet again" 's/\["a", "s-z"/["s-y", "s-z"/' ': flows.*need WOPANet XML'
 mistake "$json" "deep nesting" "2s/^/\"x\": $(printf '[%.0s' {1..40})/" ':2: nested deeper'
 mistake "$json" "an empty file" d ': the file is empty'
 mistake "$json" "another format" '1s/.*/flow,delay/' ': this is neither'

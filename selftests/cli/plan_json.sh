@@ -39,4 +39,10 @@ has_fields "a network" "$(reseq plan "$network" --json --hops --placement best)"
 has_fields "a comparison" "$(reseq plan "$network" --json --hops --compare)" \
 	placements:array placements.placement:string \
 	"${plan[@]/#/placements.lossless.}" "${plan[@]/#/placements.lossy.}"
+has_fields "redundant paths" "$(reseq plan "$TOP/selftests/networks/v0.2.xml" --json)" \
+	bounds_hold:boolean unmodelled:array flows.priority:number flows.merges:array \
+	flows.merges.{node,port}:string flows.merges.{has_buffer,match_recovery}:boolean \
+	flows.merges.{jitter,timeout,reset_timer,reset_per_loss}_ns:number \
+	flows.merges.{buffer_bytes,history_length}:number flows.merges.paths.{id,from}:string \
+	flows.merges.paths.{timeout,min_delay,max_delay}_ns:number
 tap_done

@@ -4,15 +4,12 @@
 # reseq plan NETWORK: the paper's case studies, peers' bounds, placements and plots.
 # shellcheck source=selftests/lib/tap.sh
 source "$(dirname "$(realpath "$0")")/../lib/tap.sh"
+# shellcheck source=selftests/lib/networks.sh
+source "$TOP/selftests/lib/networks.sh"
 need jq
 
 car=$TOP/Documentation/examples/automotive
 orion=$TOP/Documentation/examples/orion.xml
-
-# plan FILTER ARGUMENT...
-plan() {
-	reseq plan --json "${@:2}" 2>"$TMP/warnings" | jq -r "$1"
-}
 
 # The first flow: DELAY JITTER NODE:T:B...
 bounds() {

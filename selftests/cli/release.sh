@@ -15,6 +15,12 @@ may_differ '^measure legs.pcap --key id' '(flows|rules).0.(timeout_ns|buffer_byt
 	"T was too short for the slower leg ever to fill a gap"
 may_differ '^measure two-paths.pcap' 'rules.0.rule' \
 	"without 'paths 2', each loss cost all of T"
+plan_bounds='worst_delay_ns|total_buffer_bytes|flows.[01].(.*_ns|buffers.*)'
+may_differ '^plan pcp.xml' "$plan_bounds" "priorities that were written as pcp were ignored"
+may_differ '^plan two-sizes.xml' "$plan_bounds" "of two largest packets, the smaller was taken"
+may_differ '^plan padded.xml' "$plan_bounds" "a payload was not padded to Ethernet's 64 bytes"
+may_differ '^plan (gates|half-duplex).xml' 'missed_deadlines|flows.0.deadline_met' \
+	"a deadline was called met although the bound left something out"
 
 # The comparison itself must notice.
 echo '{"a": [{"b": 1, "c": null, "d": 2}], "warnings": ["w"]}' >old
@@ -37,6 +43,18 @@ for network in v0.1.xml v0.1.json; do
 	as_released plan $network --placement best
 	as_released plan $network --compare --method paper --min-delay zero
 done
+while read -r network edit; do
+	sed "$edit" v0.1.xml >"$network"
+	as_released plan "$network"
+done <<'END'
+pcp.xml 7s/priority=/pcp="5" &/; s/service-policy="[A-Z_]*"//
+two-sizes.xml s/max-payload/maximum-packet-size="100" &/
+padded.xml s/payload="4*80"/payload="16"/g
+gates.xml s/<switch/& tas="true"/
+half-duplex.xml s/<network/& x-type="HALF"/
+other-priority.xml s/"Low"/"Gold"/
+END
+as_released plan "$TOP/Documentation/examples/orion.xml" --hops
 
 rule=(--timeout 2ms --buffer 1kB)
 for carrier in rtp iperf3 wireguard esp gre gtpu icmp rtag hsr prp; do

@@ -3,18 +3,25 @@
 #include <assert.h>
 #include <math.h>
 
+#include "calculus/merge.h"
 #include "calculus/placement.h"
 #include "topology/reader.h"
 
 static void check_bounds(const struct analysis *analysis)
 {
-	for (u32 i = 0; i < analysis->network->stop_count; i++) {
+	const struct network *network = analysis->network;
+
+	for (u32 i = 0; i < network->stop_count; i++) {
+		const struct net_stop *stop = &network->stops[i];
 		const struct stop_bounds *bounds = &analysis->stops[i];
 
 		assert(isfinite(bounds->delay) && bounds->jitter >= 0);
 		assert(bounds->jitter <= bounds->delay * (1 + 1e-9));
-		assert(bounds->rto <= bounds->jitter * (1 + 1e-9));
-		if (analysis->network->stops[i].destination)
+		/* Each merge rounds it up. */
+		assert(bounds->rto <= bounds->jitter * (1 + 1e-9) + network->junction_count);
+		if (net_is_merge(network, stop))
+			assert(merge_plan(analysis, i).paths.count > 1);
+		if (stop->destination && network->flows[stop->flow].in_order)
 			assert(round_bound(bounds->rto) == bounds->timeout);
 		if (bounds->timeout > 0)
 			analysis_buffer_bytes(analysis, i);

@@ -3,7 +3,7 @@
 #ifndef RESEQ_CALCULUS_ANALYSIS_H
 #define RESEQ_CALCULUS_ANALYSIS_H
 
-#include "calculus/network.h"
+#include "calculus/source.h"
 #include "common/error.h"
 
 /* All zeros are the defaults. */
@@ -18,11 +18,16 @@ struct stop_bounds {
 	double delay, jitter;  /* from the source, the buffer included */
 	double rto;	       /* before the buffer */
 	double timeout;	       /* T, a whole number; zero if there is no buffer */
-	double link_jitter;    /* from the incoming line on */
+	double curve_jitter;   /* from where it last had the source's curve: a regulator, if any */
+	double link_jitter;    /* from the incoming line on; or the longest wait in a junction */
 	double ref_capacity;   /* of the line at the reference point */
 	double ref_jitter;     /* from the source to the reference point */
-	double reorder_jitter; /* from the source to the end of the last fabric that reorders */
+	double reorder_jitter; /* from the source to the end of the last thing that reorders */
+	double copies_jitter;  /* the mean curve_jitter of the copies that it was merged from */
+	u32 free_holds;	       /* buffers and regulators so far that may delay, yet add nothing */
+	u8 copies;	       /* zero if their sum is no bound */
 	bool came_in_order;    /* on the incoming line */
+	bool regulated_in_disorder;
 };
 
 struct analysis {
@@ -30,12 +35,13 @@ struct analysis {
 	struct analysis_settings settings;
 	/*
 	 * For each stop, whether the placement allows a buffer. There is one only
-	 * if the flow needs order and may have lost it; a destination always may have one.
+	 * if the flow needs order and may have lost it; a destination always may have one, and a
+	 * copy never.
 	 */
 	bool *placed;
 	struct stop_bounds *stops;
-	double *port_delays;
-	u64 work; /* stops evaluated, in all runs */
+	double *port_delays; /* for each port and class */
+	u64 work;	     /* stops evaluated, in all runs */
 	struct schedule *schedule;
 };
 
@@ -47,7 +53,7 @@ struct flow_bounds {
 struct analysis *analysis_new(const struct network *network, struct analysis_settings settings);
 void analysis_free(struct analysis *analysis);
 
-/* Fails if a port is overloaded or a cycle diverges. May be run again, with another placement. */
+/* Fails if there is no bound, as at an overloaded port. May be run again, with another placement. */
 int analysis_run(struct analysis *analysis, struct error *error);
 
 /* The worst of the flow's destinations. */
@@ -61,7 +67,24 @@ size_t analysis_buffer_count(const struct analysis *analysis);
 /* Whether the paper's method takes its unsafe step behind this stop's buffer. */
 bool analysis_is_unsafe(const struct analysis *analysis, u32 stop);
 
-/* Rounds up, but not what is a whole number except for floating-point error. */
-u64 round_bound(double value);
+/* At the port before @stop. */
+static inline double analysis_port_delay(const struct analysis *analysis, u32 stop)
+{
+	const struct network *network = analysis->network;
+
+	return analysis->port_delays[network->stops[stop].port * network->class_count +
+				     net_queue_class(network, &network->stops[stop])];
+}
+
+/* A network that loses no packet may still lose copies. */
+static inline bool analysis_is_lossless(const struct analysis *analysis, u32 stop)
+{
+	return analysis->settings.lossless && !analysis->network->stops[stop].is_copy;
+}
+
+static inline double rto_on_leaving(const struct stop_bounds *bounds)
+{
+	return bounds->timeout > 0 ? 0 : bounds->rto;
+}
 
 #endif

@@ -74,7 +74,7 @@ void curve_move_to_sum(struct curve *curve, struct curve_sum *sum)
 	curve->count = 0;
 }
 
-void curve_move_from_sum(struct curve *curve, struct curve_sum *sum)
+void curve_limit_by_sum(struct curve *curve, struct curve_sum *sum)
 {
 	struct bucket bucket = sum->first;
 
@@ -86,6 +86,11 @@ void curve_move_from_sum(struct curve *curve, struct curve_sum *sum)
 		bucket.rate -= sum->bends[i].drop;
 		curve_limit(curve, bucket);
 	}
+}
+
+void curve_move_from_sum(struct curve *curve, struct curve_sum *sum)
+{
+	curve_limit_by_sum(curve, sum);
 	sum->first = (struct bucket){};
 	sum->count = 0;
 }
@@ -94,23 +99,22 @@ void curve_move_from_sum(struct curve *curve, struct curve_sum *sum)
  * What arrives at time t waits latency + alpha(t) / rate - t at most. For each
  * bucket and service that is a line in t, and the bound is the peak of their minimum.
  */
-double curve_delay(struct curve_sum *sum, const struct service *services, size_t count,
+double curve_delay(const struct curve *arrivals, const struct service *services, size_t count,
 		   struct curve *scratch)
 {
-	size_t buckets, peak = 0;
 	struct bucket *lines;
+	size_t peak = 0;
 
-	curve_move_from_sum(scratch, sum);
-	buckets = scratch->count;
-	for (size_t i = buckets; i < buckets * count; i++)
-		curve_limit(scratch, scratch->buckets[i - buckets]);
-	lines = scratch->buckets;
-	for (size_t i = 0; i < scratch->count; i++) {
-		const struct service *service = &services[i / buckets];
+	for (const struct service *service = services; service < services + count; service++) {
+		for (size_t i = 0; i < arrivals->count; i++) {
+			struct bucket line = arrivals->buckets[i];
 
-		lines[i].burst = service->latency + lines[i].burst / service->rate;
-		lines[i].rate = lines[i].rate / service->rate - 1;
+			line.burst = service->latency + line.burst / service->rate;
+			line.rate = line.rate / service->rate - 1;
+			curve_limit(scratch, line);
+		}
 	}
+	lines = scratch->buckets;
 	keep_envelope(scratch);
 	while (peak + 1 < scratch->count && lines[peak].rate > 0)
 		peak++;

@@ -41,14 +41,15 @@ void curve_limit(struct curve *curve, struct bucket bucket);
 /* Adds @curve, which is not empty, to @sum, and empties it. */
 void curve_move_to_sum(struct curve *curve, struct curve_sum *sum);
 
-/* Limits @curve by @sum, and empties that. */
+/* Both limit @curve by @sum, whose last bucket is that of the long run. The second empties it. */
+void curve_limit_by_sum(struct curve *curve, struct curve_sum *sum);
 void curve_move_from_sum(struct curve *curve, struct curve_sum *sum);
 
 /*
- * The delay bound of @sum at a FIFO server that offers the best of @services,
- * and keeps up in the long run. Empties @sum, and @scratch.
+ * The delay bound of @arrivals at a FIFO server that offers the best of
+ * @services, and keeps up in the long run. @scratch is empty, and stays so.
  */
-double curve_delay(struct curve_sum *sum, const struct service *services, size_t count,
+double curve_delay(const struct curve *arrivals, const struct service *services, size_t count,
 		   struct curve *scratch);
 
 #endif

@@ -3,17 +3,7 @@
 
 #include <math.h>
 
-/* What floating point and the fixed point's slack can add to a whole number. */
-static double tolerance(double value)
-{
-	return 1e-4 + value * 1e-13;
-}
-
-u64 round_bound(double value)
-{
-	return value < 0x1p62 ? (u64)fmax(0, ceil(value - fmin(tolerance(value), 0.5))) :
-				1ULL << 62;
-}
+#include "calculus/merge.h"
 
 static double capacity_into(const struct network *network, const struct net_stop *stop)
 {
@@ -25,27 +15,45 @@ double hop_line_rate(const struct network *network, const struct net_stop *stop)
 	return network->line_shaping ? capacity_into(network, stop) : INFINITY;
 }
 
-/* The least time between two packets at the source: alpha's pseudo-inverse at 2 Lmin. */
-static double source_spacing(const struct net_flow *flow)
+static void add_jitter(struct stop_bounds *bounds, double jitter)
 {
-	double spacing = flow->frames == 1 ? flow->period - flow->release_jitter : 0;
-
-	for (size_t i = 0; i < flow->bucket_count; i++)
-		spacing = fmax(spacing, (2 * flow->min_size - flow->buckets[i].burst) /
-						flow->buckets[i].rate);
-	return spacing;
-}
-
-static void add_delay(struct stop_bounds *bounds, double least, double most)
-{
-	double jitter = max(most - least, 0);
-
-	bounds->delay += most;
 	bounds->jitter += jitter;
+	bounds->curve_jitter += jitter;
+	bounds->copies_jitter += jitter;
 	bounds->link_jitter += jitter;
 	/* Theorem 7 */
 	if (bounds->rto > 0)
 		bounds->rto += jitter;
+}
+
+static void add_delay(struct stop_bounds *bounds, double least, double most)
+{
+	bounds->delay += max(least, most);
+	add_jitter(bounds, max(most - least, 0));
+}
+
+static struct stop_bounds leave(const struct stop_bounds *last)
+{
+	struct stop_bounds bounds = *last;
+
+	bounds.rto = rto_on_leaving(last);
+	bounds.timeout = bounds.link_jitter = 0;
+	return bounds;
+}
+
+static void cross_port(const struct analysis *analysis, u32 index, struct stop_bounds *bounds)
+{
+	const struct network *network = analysis->network;
+	const struct net_stop *stop = &network->stops[index];
+	const struct net_port *port = &network->ports[stop->port];
+	double least = 0;
+
+	if (network->packetizer && !analysis->settings.zero_min_delay &&
+	    !network->nodes[stop->node].cut_through)
+		least = network->flows[stop->flow].min_size / port->capacity;
+	add_delay(bounds, least, analysis_port_delay(analysis, index));
+	bounds->delay += port->propagation;
+	bounds->link_jitter = 0;
 }
 
 static void cross_fabric(const struct network *network, const struct net_stop *stop,
@@ -56,7 +64,7 @@ static void cross_fabric(const struct network *network, const struct net_stop *s
 	double before = bounds->jitter, spacing, rto;
 
 	add_delay(bounds, fabric->min_delay, fabric->max_delay);
-	if (!flow->in_order)
+	if (!flow->in_order && !flow->has_junctions)
 		return;
 
 	/* Theorem 5. On a line, two packets end a transmission time apart. */
@@ -73,17 +81,77 @@ static void cross_fabric(const struct network *network, const struct net_stop *s
 	}
 }
 
-/* Theorems 2 and 4. */
-static void cross_buffer(const struct analysis_settings *settings, struct stop_bounds *bounds)
+static bool has_buffer(const struct analysis *analysis, u32 index, const struct stop_bounds *bounds)
 {
+	const struct network *network = analysis->network;
+	const struct net_stop *stop = &network->stops[index];
+
+	if (bounds->rto == 0)
+		return false;
+	if (stop->junction != NET_NONE && network->junctions[stop->junction].orders)
+		return true;
+	if (stop->destination)
+		return network->flows[stop->flow].in_order;
+	return analysis->placed[index] && net_may_place_buffer(network, stop);
+}
+
+/* Theorems 2 and 4. With loss it adds @added to the worst delay: T, unless paths have their own. */
+static void cross_buffer(const struct analysis *analysis, u32 index, double added,
+			 struct stop_bounds *bounds)
+{
+	bool is_junction = analysis->network->stops[index].junction != NET_NONE;
+	bool lossless = analysis_is_lossless(analysis, index);
+
 	bounds->timeout = round_bound(bounds->rto);
-	if (!settings->lossless) {
-		bounds->delay += bounds->timeout;
-		bounds->jitter += bounds->timeout;
+	bounds->copies_jitter += bounds->timeout;
+	if (!lossless) {
+		bounds->delay += added;
+		bounds->jitter += added;
+		bounds->curve_jitter += added;
+		bounds->link_jitter += bounds->timeout;
+		return;
 	}
 	/* Without loss the buffer is free only as seen from a point where the flow was in order. */
-	if (!settings->lossless || (!settings->paper && !bounds->came_in_order))
+	bounds->free_holds++;
+	if (is_junction || (!analysis->settings.paper && !bounds->came_in_order))
 		bounds->link_jitter += bounds->timeout;
+	if (bounds->regulated_in_disorder)
+		bounds->curve_jitter = fmin(bounds->curve_jitter + bounds->timeout, bounds->jitter);
+}
+
+/*
+ * It restores the source's curve, and holds a packet for at most the jitter since the flow last
+ * had that. If the flow is in order, it holds none past the worst delay so far.
+ */
+static void cross_regulator(struct stop_bounds *bounds)
+{
+	bounds->regulated_in_disorder = rto_on_leaving(bounds) > 0;
+	if (bounds->regulated_in_disorder) {
+		add_delay(bounds, 0, bounds->curve_jitter);
+	} else {
+		bounds->link_jitter += bounds->curve_jitter;
+		bounds->free_holds++;
+	}
+	bounds->curve_jitter = 0;
+	bounds->copies = 0;
+}
+
+static struct stop_bounds cross_junction(const struct analysis *analysis, u32 index)
+{
+	const struct net_stop *stop = &analysis->network->stops[index];
+	struct stop_bounds bounds = leave(&analysis->stops[stop->parent]);
+	double added = round_bound(bounds.rto);
+	struct path_timeouts paths;
+
+	if (net_is_merge(analysis->network, stop))
+		added = merge_copies(analysis, index, &bounds, &paths);
+	/* No single line lies behind it. */
+	bounds.ref_capacity = INFINITY;
+	if (has_buffer(analysis, index, &bounds))
+		cross_buffer(analysis, index, added, &bounds);
+	if (net_junction(analysis->network, stop)->regulator != NET_NONE)
+		cross_regulator(&bounds);
+	return bounds;
 }
 
 void hop_update(struct analysis *analysis, u32 index)
@@ -92,29 +160,30 @@ void hop_update(struct analysis *analysis, u32 index)
 	const struct net_stop *stop = &network->stops[index];
 	struct stop_bounds bounds = {};
 
-	if (stop->parent != NET_NONE) {
-		double least = 0;
-
-		if (network->packetizer && !analysis->settings.zero_min_delay)
-			least = network->flows[stop->flow].min_size / capacity_into(network, stop);
-		bounds = analysis->stops[stop->parent];
-		if (bounds.timeout > 0)
-			bounds.rto = 0;
-		add_delay(&bounds, least, analysis->port_delays[stop->port]);
+	if (stop->junction != NET_NONE) {
+		analysis->stops[index] = cross_junction(analysis, index);
+		return;
 	}
-	bounds.timeout = bounds.link_jitter = 0;
+	if (stop->parent != NET_NONE) {
+		bounds = leave(&analysis->stops[stop->parent]);
+		cross_port(analysis, index, &bounds);
+	}
 	bounds.came_in_order = bounds.rto == 0;
 	if (network->nodes[stop->node].fabric.max_delay > 0)
 		cross_fabric(network, stop, &bounds);
-	if (bounds.rto > 0 && (stop->destination || analysis->placed[index]))
-		cross_buffer(&analysis->settings, &bounds);
+	if (has_buffer(analysis, index, &bounds))
+		cross_buffer(analysis, index, round_bound(bounds.rto), &bounds);
 	analysis->stops[index] = bounds;
 }
 
 /* Where the paper leaves the curve unchanged, although the buffer can release a larger burst. */
-static bool bursts_without_loss(const struct analysis *analysis, const struct stop_bounds *bounds)
+static bool bursts_without_loss(const struct analysis *analysis, u32 index)
 {
-	return analysis->settings.lossless && bounds->timeout > 0 && !bounds->came_in_order;
+	const struct stop_bounds *bounds = &analysis->stops[index];
+
+	return bounds->timeout > 0 && !bounds->came_in_order &&
+	       analysis_is_lossless(analysis, index) &&
+	       analysis->network->stops[index].junction == NET_NONE;
 }
 
 bool analysis_is_unsafe(const struct analysis *analysis, u32 index)
@@ -122,7 +191,7 @@ bool analysis_is_unsafe(const struct analysis *analysis, u32 index)
 	const struct network *network = analysis->network;
 
 	if (!analysis->settings.paper || !network->line_shaping ||
-	    !bursts_without_loss(analysis, &analysis->stops[index]))
+	    !bursts_without_loss(analysis, index))
 		return false;
 	for (u32 child = index; child < network->flows[network->stops[index].flow].end_stop;
 	     child++)
@@ -131,34 +200,27 @@ bool analysis_is_unsafe(const struct analysis *analysis, u32 index)
 	return false;
 }
 
-void hop_limit_curve(const struct analysis *analysis, u32 index, struct curve *curve)
+void hop_limit_curve(const struct analysis *analysis, u32 index, double jitter, struct curve *curve)
 {
 	const struct network *network = analysis->network;
 	const struct net_flow *flow = &network->flows[network->stops[index].flow];
 	const struct stop_bounds *bounds = &analysis->stops[index];
 
-	for (size_t i = 0; i < flow->bucket_count; i++)
-		curve_limit(curve, bucket_shift(flow->buckets[i], bounds->jitter));
+	for (size_t i = 0; i < flow->bucket_count; i++) {
+		const struct bucket *source = &flow->buckets[i];
+		struct bucket sum = { source->burst * bounds->copies,
+				      source->rate * bounds->copies };
+
+		curve_limit(curve, bucket_shift(*source, bounds->curve_jitter + jitter));
+		if (bounds->copies)
+			curve_limit(curve, bucket_shift(sum, bounds->copies_jitter + jitter));
+	}
 	/* Corollary 1, from the reference point. */
-	if (bursts_without_loss(analysis, bounds) && isfinite(bounds->ref_capacity) &&
+	if (bursts_without_loss(analysis, index) && isfinite(bounds->ref_capacity) &&
 	    !analysis->settings.paper)
 		curve_limit(curve,
 			    bucket_shift((struct bucket){ flow->max_size, bounds->ref_capacity },
-					 bounds->jitter - bounds->ref_jitter));
-}
-
-/* The most that the source sends in @window, less one packet if that is @overtaken. */
-static double source_bytes(const struct net_flow *flow, double window, bool overtaken)
-{
-	double bytes = INFINITY, periods;
-
-	for (size_t i = 0; i < flow->bucket_count; i++)
-		bytes = fmin(bytes, bucket_shift(flow->buckets[i], window).burst);
-	bytes -= overtaken * flow->min_size;
-	if (flow->period == 0)
-		return bytes;
-	periods = floor((window + flow->release_jitter + tolerance(window)) / flow->period) + 1;
-	return fmin(bytes, (periods * flow->frames - overtaken) * flow->max_size);
+					 bounds->jitter - bounds->ref_jitter + jitter));
 }
 
 static double line_bytes(const struct net_flow *flow, double rate, double window)
@@ -174,7 +236,7 @@ u64 analysis_buffer_bytes(const struct analysis *analysis, u32 index)
 	const struct net_fabric *fabric = &network->nodes[stop->node].fabric;
 	const struct net_flow *flow = &network->flows[stop->flow];
 	const struct stop_bounds *bounds = &analysis->stops[index];
-	bool lossless = analysis->settings.lossless;
+	bool lossless = analysis_is_lossless(analysis, index);
 	double window = lossless ? bounds->reorder_jitter : bounds->jitter;
 	double bytes = source_bytes(flow, window, lossless);
 
@@ -188,7 +250,5 @@ u64 analysis_buffer_bytes(const struct analysis *analysis, u32 index)
 
 		bytes = fmin(bytes, fmin(from_ref - lossless * flow->min_size, within_timeout));
 	}
-	if (flow->min_size == flow->max_size)
-		bytes = floor((bytes + tolerance(bytes)) / flow->max_size) * flow->max_size;
-	return round_bound(bytes);
+	return round_buffer(flow, bytes);
 }

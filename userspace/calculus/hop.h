@@ -5,11 +5,11 @@
 
 #include "calculus/analysis.h"
 
-/* Computes a stop's bounds from its parent's and its port's delay. */
+/* Computes a stop's bounds from its parent's and its port's delay, or from its inputs'. */
 void hop_update(struct analysis *analysis, u32 stop);
 
-/* Limits @curve by the flow's own arrival curve as it leaves @stop. */
-void hop_limit_curve(const struct analysis *analysis, u32 stop, struct curve *curve);
+/* Limits @curve by the flow's own arrival curve as it leaves @stop, after a further @jitter. */
+void hop_limit_curve(const struct analysis *analysis, u32 stop, double jitter, struct curve *curve);
 
 /* The rate of the line into @stop, as far as it shapes traffic. */
 double hop_line_rate(const struct network *network, const struct net_stop *stop);

@@ -39,6 +39,14 @@ struct search {
 
 static const struct score unbounded = { .excess = SIZE_MAX };
 
+/* Where a switch's buffer goes. In front of a regulator, that is not its last stop. */
+static u32 buffer_stop(const struct network *network, u32 index)
+{
+	const struct net_stop *stop = &network->stops[index];
+
+	return stop->junction == NET_NONE || net_is_merge(network, stop) ? index : stop->parent;
+}
+
 void place_by_strategy(struct analysis *analysis, enum strategy strategy)
 {
 	const struct network *network = analysis->network;
@@ -49,8 +57,8 @@ void place_by_strategy(struct analysis *analysis, enum strategy strategy)
 		const struct net_stop *stop = &network->stops[i];
 
 		analysis->placed[i] = elsewhere;
-		if (stop->destination && stop->parent != NET_NONE)
-			analysis->placed[stop->parent] = at_edge;
+		if (stop->destination && stop->port != NET_NONE)
+			analysis->placed[buffer_stop(network, stop->parent)] = at_edge;
 	}
 }
 
@@ -109,23 +117,29 @@ static bool can_try_all(const struct search *search, size_t count, u64 cost)
 	       (count < 32 && search->analysis->work + ldexp(cost, count) < search->work_limit);
 }
 
-/* The stops of flows that need order, from a fabric with jitter on, but for destinations. */
+static bool may_reorder(const struct network *network, const struct net_stop *stop)
+{
+	if (stop->junction != NET_NONE)
+		return net_is_merge(network, stop);
+	return net_fabric_reorders(&network->nodes[stop->node].fabric);
+}
+
+/* The stops that may have a buffer, from the first thing that may reorder on. */
 static void list_candidates(struct search *search)
 {
 	const struct network *network = search->analysis->network;
-	bool *behind_fabric = xcalloc(network->stop_count, sizeof(bool));
+	bool *behind = xcalloc(network->stop_count, sizeof(bool));
 
 	search->candidates = xcalloc(network->stop_count, sizeof(*search->candidates));
 	for (u32 i = 0; i < network->stop_count; i++) {
 		const struct net_stop *stop = &network->stops[i];
-		const struct net_fabric *fabric = &network->nodes[stop->node].fabric;
 
-		behind_fabric[i] = (fabric->max_delay > fabric->min_delay && fabric->rto > 0) ||
-				   (stop->parent != NET_NONE && behind_fabric[stop->parent]);
-		if (behind_fabric[i] && network->flows[stop->flow].in_order && !stop->destination)
+		behind[i] = may_reorder(network, stop) ||
+			    (stop->parent != NET_NONE && behind[stop->parent]);
+		if (behind[i] && net_may_place_buffer(network, stop))
 			search->candidates[search->count++].stop = i;
 	}
-	free(behind_fabric);
+	free(behind);
 }
 
 static void try_all(struct search *search)

@@ -45,6 +45,12 @@ int path_timeouts_add_options(const struct path_timeouts *paths, struct reseq_op
 	return 0;
 }
 
+void eliminator_add_options(struct reseq_options *options)
+{
+	reseq_option_default(options, TCA_RESEQ_LATE, TC_RESEQ_LATE_PASS);
+	reseq_option_default(options, TCA_RESEQ_OVERFLOW, TC_RESEQ_OVERFLOW_FLUSH);
+}
+
 int path_plan_add_options(const struct path_plan *plan, struct reseq_options *options,
 			  struct error *error)
 {

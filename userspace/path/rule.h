@@ -13,7 +13,10 @@ int path_id_check(const char *id, const char *other, struct error *error);
 int path_timeouts_add_options(const struct path_timeouts *paths, struct reseq_options *options,
 			      struct error *error);
 
-/* The same, with T, B and, for paths that keep order, "paths". */
+/* For a rule whose T and B are zero: it then passes the first copy of each packet at once. */
+void eliminator_add_options(struct reseq_options *options);
+
+/* The paths' timeouts, with T, B and, for paths that keep order, "paths". */
 int path_plan_add_options(const struct path_plan *plan, struct reseq_options *options,
 			  struct error *error);
 

@@ -13,8 +13,6 @@
 #include "path/rule.h"
 #include "topology/reader.h"
 
-#define MAX_PLACEMENTS 8
-
 enum {
 	OPTION_JSON = 0x100,
 	OPTION_COMPARE,
@@ -38,7 +36,8 @@ static void print_help(void)
 	       "Compute the timeout T and the size B at which a re-sequencing buffer discards\n"
 	       "nothing, and the delay that it adds.\n\n"
 	       "%s\n"
-	       "NETWORK is a file in WOPANet XML or Saihu JSON:\n"
+	       "NETWORK is a file in WOPANet XML or Saihu JSON. It may have priorities and\n"
+	       "credit-based shapers and, in XML, redundant paths and regulators:\n"
 	       "%s"
 	       "  --compare                   placements side by side, with and without loss:\n"
 	       "                              all, or each that a --placement names\n"

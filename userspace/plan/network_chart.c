@@ -91,9 +91,15 @@ static void add_panel(struct chart *chart, const struct comparison *rows, size_t
 
 struct chart *comparison_chart(const struct comparison *rows, size_t count)
 {
-	struct chart *chart = chart_new(rows->lossy.analysis->network->name);
+	const struct network *network = rows->lossy.analysis->network;
+	char *title = network->unmodelled_count ?
+			      xasprintf("These bounds do not hold: they leave out %s",
+					network->unmodelled[0]) :
+			      NULL;
+	struct chart *chart = chart_new(title ?: network->name);
 	struct selection shown = {};
 
+	free(title);
 	select_flows(&rows->lossy, &shown);
 	add_panel(chart, rows, count, &shown, false);
 	add_panel(chart, rows, count, &shown, true);

@@ -10,7 +10,7 @@ static json_t *time_json(double ns)
 
 static json_t *node_json(const struct network *network, u32 stop)
 {
-	return json_text(network->nodes[network->stops[stop].node].name);
+	return json_text(stop_name(network, stop));
 }
 
 static json_t *buffer_json(const struct analysis *analysis, u32 stop)
@@ -34,7 +34,7 @@ static json_t *hop_json(const struct analysis *analysis, u32 index)
 	json_t *hop = arrival_json(analysis, index);
 
 	json_object_set_new(hop, "port", json_text(network->ports[stop->port].name));
-	json_object_set_new(hop, "port_delay_ns", time_json(analysis->port_delays[stop->port]));
+	json_object_set_new(hop, "port_delay_ns", time_json(analysis_port_delay(analysis, index)));
 	json_object_set_new(hop, "rto_ns",
 			    network->flows[stop->flow].in_order ?
 				    time_json(analysis->stops[index].rto) :
@@ -45,7 +45,7 @@ static json_t *hop_json(const struct analysis *analysis, u32 index)
 static json_t *flow_json(const struct analysis *analysis, const struct net_flow *flow,
 			 bool with_hops)
 {
-	json_t *buffers = json_array(), *destinations = json_array();
+	json_t *buffers = json_array(), *destinations = json_array(), *merges = json_array();
 	struct flow_bounds bounds = analysis_flow(analysis, flow);
 	json_t *hops = with_hops ? json_array() : NULL;
 	bool has_deadline = isfinite(flow->deadline);
@@ -57,16 +57,28 @@ static json_t *flow_json(const struct analysis *analysis, const struct net_flow 
 			json_array_append_new(buffers, buffer_json(analysis, i));
 		if (stop->destination)
 			json_array_append_new(destinations, arrival_json(analysis, i));
+		if (net_is_merge(analysis->network, stop))
+			json_array_append_new(merges, merge_json(analysis, i));
 		if (hops && stop->port != NET_NONE)
 			json_array_append_new(hops, hop_json(analysis, i));
 	}
 	return json_pack(
-		"{sosososbsososososo*}", "name", json_text(flow->name), "delay_ns",
-		json_u64(bounds.delay_ns), "jitter_ns", json_u64(bounds.jitter_ns), "in_order",
-		flow->in_order, "deadline_ns",
+		"{sososososbsosososososo*}", "name", json_text(flow->name), "priority",
+		json_u64(flow->priority), "delay_ns", json_u64(bounds.delay_ns), "jitter_ns",
+		json_u64(bounds.jitter_ns), "in_order", flow->in_order, "deadline_ns",
 		has_deadline ? time_json(floor(flow->deadline)) : json_null(), "deadline_met",
 		has_deadline ? json_boolean(!misses_deadline(analysis, flow)) : json_null(),
-		"buffers", buffers, "destinations", destinations, "hops", hops);
+		"buffers", buffers, "merges", merges, "destinations", destinations, "hops", hops);
+}
+
+static void add_validity(const struct network *network, json_t *root)
+{
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < network->unmodelled_count; i++)
+		json_array_append_new(list, json_text(network->unmodelled[i]));
+	json_object_set_new(root, "bounds_hold", json_boolean(!network->unmodelled_count));
+	json_object_set_new(root, "unmodelled", list);
 }
 
 json_t *network_plan_json(const struct network_plan *plan, bool hops)
@@ -77,6 +89,7 @@ json_t *network_plan_json(const struct network_plan *plan, bool hops)
 	json_t *root = json_object(), *flows = json_array();
 
 	json_object_set_new(root, "network", json_text(network->name ?: ""));
+	add_validity(network, root);
 	json_object_set_new(root, "method",
 			    json_string(analysis->settings.paper ? "paper" : "tight"));
 	json_object_set_new(root, "min_delay",
@@ -97,12 +110,14 @@ json_t *network_plan_json(const struct network_plan *plan, bool hops)
 
 json_t *comparison_json(const struct comparison *rows, size_t count, bool hops)
 {
-	json_t *list = json_array();
+	json_t *root = json_object(), *list = json_array();
 
 	for (const struct comparison *row = rows; row < rows + count; row++)
 		json_array_append_new(
 			list, json_pack("{sososo}", "placement", json_text(row->lossy.placement),
 					"lossless", network_plan_json(&row->lossless, hops),
 					"lossy", network_plan_json(&row->lossy, hops)));
-	return json_pack("{so}", "placements", list);
+	add_validity(rows->lossy.analysis->network, root);
+	json_object_set_new(root, "placements", list);
+	return root;
 }

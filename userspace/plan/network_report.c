@@ -16,6 +16,8 @@ bool network_needs_order(const struct network *network)
 
 bool misses_deadline(const struct analysis *analysis, const struct net_flow *flow)
 {
+	if (analysis->network->unmodelled_count)
+		return isfinite(flow->deadline);
 	return analysis_flow(analysis, flow).delay_ns > flow->deadline;
 }
 
@@ -46,16 +48,43 @@ static const char *plural(size_t count)
 	return count == 1 ? "" : "s";
 }
 
+static bool has_shaper(const struct net_port *port)
+{
+	for (int i = 0; i < NET_MAX_CLASSES; i++)
+		if (port->sharing.idle_slopes[i] > 0)
+			return true;
+	return false;
+}
+
 static void print_heading(const struct analysis *analysis)
 {
 	const struct network *network = analysis->network;
+	size_t shapers = 0, one_queue = 0;
+	bool classes;
 
-	printf("Network    %zu flow%s through %zu FIFO port%s, %s line shaping, %s packetizer\n",
+	for (size_t i = 0; i < network->port_count; i++) {
+		shapers += has_shaper(&network->ports[i]);
+		one_queue += network->ports[i].sharing.one_queue;
+	}
+	classes = network->class_count > 1 || shapers;
+	printf("Network    %zu flow%s through %zu %sport%s, %s line shaping, %s packetizer\n",
 	       network->flow_count, plural(network->flow_count), network->port_count,
-	       plural(network->port_count), network->line_shaping ? "with" : "no",
-	       network->packetizer ? "with" : "no");
+	       classes ? "" : "FIFO ", plural(network->port_count),
+	       network->line_shaping ? "with" : "no", network->packetizer ? "with" : "no");
+	if (classes)
+		printf("Classes    %zu, by strict priority at %zu port%s, %zu of them with shapers\n",
+		       network->class_count, network->port_count - one_queue,
+		       plural(network->port_count - one_queue), shapers);
 	printf("Method     %s%s\n", analysis->settings.paper ? "paper" : "tight",
 	       analysis->settings.zero_min_delay ? ", with ports that may take no time" : "");
+}
+
+static void print_unmodelled(const struct network *network)
+{
+	if (network->unmodelled_count)
+		puts("\nTHESE BOUNDS DO NOT HOLD, nor do T and B. They leave out:");
+	for (size_t i = 0; i < network->unmodelled_count; i++)
+		printf("  %s\n", network->unmodelled[i]);
 }
 
 static void put_time(FILE *out, double ns)
@@ -78,7 +107,10 @@ static void put_deadline(FILE *out, const struct analysis *analysis, const struc
 		return;
 	}
 	put_time(out, floor(flow->deadline));
-	fputs(misses_deadline(analysis, flow) ? " MISSED" : " met", out);
+	if (analysis_flow(analysis, flow).delay_ns > flow->deadline)
+		fputs(" MISSED", out);
+	else
+		fputs(misses_deadline(analysis, flow) ? " UNKNOWN" : " met", out);
 }
 
 static void put_buffer(FILE *out, const struct analysis *analysis, u32 stop)
@@ -91,35 +123,43 @@ static void put_buffer(FILE *out, const struct analysis *analysis, u32 stop)
 	fprintf(out, "\t%llu B", analysis_buffer_bytes(analysis, stop));
 }
 
-static const char *stop_name(const struct network *network, u32 stop)
-{
-	return network->nodes[network->stops[stop].node].name;
-}
-
 static void print_flows(const struct analysis *analysis)
 {
 	const struct network *network = analysis->network;
+	bool classes = network->class_count > 1;
 	struct text_table table;
 	FILE *out = text_table_start(&table);
 
-	fputs("\nFLOW\tDELAY\tJITTER\tDEADLINE\tBUFFER AT\tTIMEOUT T\tSIZE B\n", out);
+	fprintf(out, "\nFLOW%s\tDELAY\tJITTER\tDEADLINE\tBUFFER AT\tTIMEOUT T\tSIZE B\n",
+		classes ? "\tPRIORITY" : "");
 	for (size_t i = 0; i < network->flow_count; i++) {
 		const struct net_flow *flow = &network->flows[i];
 		size_t buffers = 0;
 
 		fputs(flow->name, out);
+		if (classes)
+			fprintf(out, "\t%u", flow->priority);
 		put_bounds(out, analysis, flow);
 		put_deadline(out, analysis, flow);
 		for (u32 stop = flow->first_stop; stop < flow->end_stop; stop++) {
 			if (analysis->stops[stop].timeout == 0)
 				continue;
-			fprintf(out, "%s\t%s", buffers++ ? "\n\t\t\t" : "",
-				stop_name(network, stop));
+			if (buffers++)
+				fputs(classes ? "\n\t\t\t\t" : "\n\t\t\t", out);
+			fprintf(out, "\t%s", stop_name(network, stop));
 			put_buffer(out, analysis, stop);
 		}
 		fputs(buffers ? "\n" : flow->in_order ? "\tnone needed\n" : "\t-\n", out);
 	}
 	text_table_print(&table);
+}
+
+static const char *junction_name(const struct net_junction *junction)
+{
+	if (junction->input_count > 1)
+		return junction->regulator == NET_NONE ? "(elimination)" :
+							 "(elimination, regulator)";
+	return junction->regulator == NET_NONE ? "(ordering)" : "(regulator)";
 }
 
 static void print_hops(const struct analysis *analysis)
@@ -134,14 +174,16 @@ static void print_hops(const struct analysis *analysis)
 		const struct net_stop *stop = &network->stops[i];
 		const struct net_flow *flow = &network->flows[stop->flow];
 
-		if (stop->port == NET_NONE) {
+		if (stop->parent == NET_NONE) {
 			fprintf(out, "%s\t-\t-", flow->name);
+		} else if (stop->junction != NET_NONE) {
+			fprintf(out, "\t%s\t-", junction_name(net_junction(network, stop)));
 		} else {
 			fprintf(out, "\t%s", network->ports[stop->port].name);
-			put_time(out, analysis->port_delays[stop->port]);
+			put_time(out, analysis_port_delay(analysis, i));
 		}
 		fprintf(out, "\t%s", stop_name(network, i));
-		if (flow->in_order)
+		if (flow->in_order || flow->has_junctions)
 			put_time(out, analysis->stops[i].rto);
 		else
 			fputs("\t-", out);
@@ -169,13 +211,15 @@ void network_plan_print(const struct network_plan *plan, bool hops)
 	printf("Placement  %s%s: %zu buffer%s, %llu B in all\n", plan->placement, search_note(plan),
 	       summary.buffers, plural(summary.buffers), summary.buffer_bytes);
 	print_flows(plan->analysis);
+	merges_print(&plan, 1);
 	if (hops)
 		print_hops(plan->analysis);
 	if (summary.missed_deadlines)
 		printf("\n%zu flow%s may miss the deadline.\n", summary.missed_deadlines,
 		       plural(summary.missed_deadlines));
-	if (!network_needs_order(plan->analysis->network))
+	if (!summary.buffers && !network_needs_order(plan->analysis->network))
 		puts("\nNo flow is marked in-order, so none gets a buffer.");
+	print_unmodelled(plan->analysis->network);
 }
 
 static void print_summaries(const struct comparison *rows, size_t count)
@@ -229,6 +273,7 @@ static void put_compared_buffers(FILE *out, const struct comparison *row,
 void comparison_print(const struct comparison *rows, size_t count)
 {
 	const struct network *network = rows->lossy.analysis->network;
+	const struct network_plan *plans[2 * MAX_PLACEMENTS];
 	struct text_table bounds, buffers;
 
 	print_heading(rows->lossy.analysis);
@@ -247,5 +292,11 @@ void comparison_print(const struct comparison *rows, size_t count)
 	}
 	text_table_print(&bounds);
 	text_table_print(&buffers);
+	for (size_t i = 0; i < count; i++) {
+		plans[2 * i] = &rows[i].lossless;
+		plans[2 * i + 1] = &rows[i].lossy;
+	}
+	merges_print(plans, 2 * count);
 	print_summaries(rows, count);
+	print_unmodelled(network);
 }

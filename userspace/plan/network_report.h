@@ -7,6 +7,8 @@
 #include "text/json.h"
 #include "topology/flags.h"
 
+#define MAX_PLACEMENTS 8
+
 /* One placement, under both conditions. */
 struct comparison {
 	struct network_plan lossless, lossy;
@@ -23,8 +25,19 @@ struct plan_summary network_plan_summary(const struct network_plan *plan);
 /* The flows of interest are those that need order, or all if none does. */
 bool network_needs_order(const struct network *network);
 
-/* False without a deadline. */
+/* Whether it may: always if the bounds do not hold, but never without a deadline. */
 bool misses_deadline(const struct analysis *analysis, const struct net_flow *flow);
+
+static inline const char *stop_name(const struct network *network, u32 stop)
+{
+	return network->nodes[network->stops[stop].node].name;
+}
+
+/* For a stop that net_is_merge(). */
+json_t *merge_json(const struct analysis *analysis, u32 stop);
+
+/* Of one plan, or several of one network. Prints nothing if no copies meet. */
+void merges_print(const struct network_plan *const *plans, size_t count);
 
 void network_plan_print(const struct network_plan *plan, bool hops);
 json_t *network_plan_json(const struct network_plan *plan, bool hops);

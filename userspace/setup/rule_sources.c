@@ -171,6 +171,10 @@ static int add_flow_rule(const struct description *description, const struct nod
 	    (flow->vlan && selector_set(&selector, "vlan", flow->vlan, error)))
 		return -1;
 	options = with_sizes(&options, flow->timeout_ns, flow->buffer_bytes);
+	if (flow->only_eliminates)
+		eliminator_add_options(&options);
+	if (path_timeouts_add_options(&flow->paths, &options, error))
+		return -1;
 	return desired_add_rule(desired, &selector, &options, &bounds, origin, error);
 }
 

@@ -8,6 +8,9 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "topology/classes.h"
+#include "topology/junctions.h"
+#include "topology/routes.h"
 
 #define MAX_WARNINGS 10
 #define MAX_VALUE    1e15
@@ -25,8 +28,29 @@ void builder_start(struct builder *builder, const char *path)
 		.path = path,
 		.node_numbers = must_have(json_object()),
 		.flow_names = must_have(json_object()),
+		.regulators = must_have(json_object()),
 		.warned = must_have(json_object()),
+		.routes = routes_new(),
+		.flow_lists = must_have(json_array()),
 	};
+}
+
+int builder_finish(struct builder *builder, struct error *error)
+{
+	struct network *network = builder->network;
+	struct error warning;
+
+	if (!network->flow_count)
+		return error_set(error, "%s: the network has no flows", builder->path);
+	if (junction_check_names(builder, error))
+		return error_wrap(error, "%s", builder->path);
+	classes_finish(builder);
+	if (network->unmodelled_count) {
+		error_format(&warning, "%s: the bounds do not hold, since they leave out %s",
+			     builder->path, network->unmodelled[0]);
+		network_add_warning(network, warning.text);
+	}
+	return 0;
 }
 
 void builder_end(struct builder *builder)
@@ -34,8 +58,11 @@ void builder_end(struct builder *builder)
 	json_decref(builder->node_numbers);
 	json_decref(builder->flow_names);
 	json_decref(builder->warned);
-	free(builder->last_at_node);
-	free(builder->last_at_port);
+	json_decref(builder->regulators);
+	json_decref(builder->flow_lists);
+	routes_free(builder->routes);
+	free(builder->priorities.first);
+	free(builder->functions);
 }
 
 u32 table_get(const json_t *table, const char *key)
@@ -86,33 +113,24 @@ void builder_warn(struct builder *builder, const char *topic, const char *format
 	network_add_warning(builder->network, warning.text);
 }
 
-int builder_unknown(struct builder *builder, const char *name, const char *place,
-		    struct error *error)
+void builder_leave_out(struct builder *builder, const char *format, ...)
 {
-	/* Parts of the names that other tools give such settings, and of our own, misspelt. */
-	static const char *const telltales[] = {
-		"ats",	   "burst",   "capacity", "cbs",    "class",  "curve",	"deadline",
-		"delay",   "fabric",  "gate",	  "gcl",    "jitter", "latenc", "multiplex",
-		"order",   "packet",  "payload",  "pef",    "period", "pof",	"polic",
-		"preempt", "prio",    "rate",	  "redund", "reg-",   "reg_",	"regul",
-		"sched",   "service", "shap",	  "slope",  "unit",   "weight",
-	};
+	struct network *network = builder->network;
+	struct error what;
+	va_list args;
 
-	if (word_in(name, " name description comment label color x y x-type ") ||
-	    !strncmp(name, "xml", 3) || strchr(name, ':') || *name == '_' || *name == '$')
-		return 0;
-	for (const char *part = name; *part; part++) {
-		if (part > name && isalpha((u8)part[-1]) && !isupper((u8)*part))
-			continue;
-		for (size_t i = 0; i < ARRAY_SIZE(telltales); i++)
-			if (!strncasecmp(part, telltales[i], strlen(telltales[i])))
-				return error_set(
-					error,
-					"'%s' is not modelled here, and may change the bounds; check its spelling and place, or remove it",
-					name);
-	}
-	builder_warn(builder, name, "%s: '%s' is unknown, and ignored", place, name);
-	return 0;
+	va_start(args, format);
+	vsnprintf(what.text, sizeof(what.text), format, args);
+	va_end(args);
+	for (char *c = what.text; *c; c++)
+		*c = iscntrl((u8)*c) ? '?' : *c;
+	for (size_t i = 0; i < network->unmodelled_count; i++)
+		if (i + 1 == MAX_WARNINGS ||
+		    !strncmp(network->unmodelled[i], what.text, strcspn(what.text, "(")))
+			return;
+	network->unmodelled =
+		xreallocarray(network->unmodelled, network->unmodelled_count + 1, sizeof(char *));
+	network->unmodelled[network->unmodelled_count++] = xstrdup(what.text);
 }
 
 int builder_check_range(double value, struct error *error)
@@ -166,14 +184,6 @@ static int check_fabric(struct net_fabric *fabric, struct error *error)
 	return 0;
 }
 
-/* Keeps an array of stops as long as the one that has just grown to @capacity. */
-static u32 *add_mark(u32 *marks, size_t index, size_t capacity)
-{
-	marks = xreallocarray(marks, capacity, sizeof(*marks));
-	marks[index] = NET_NONE;
-	return marks;
-}
-
 int builder_add_node(struct builder *builder, const char *name, struct net_fabric fabric,
 		     struct error *error)
 {
@@ -186,8 +196,8 @@ int builder_add_node(struct builder *builder, const char *name, struct net_fabri
 		return -1;
 	network->nodes =
 		array_grow(network->nodes, index, &builder->node_capacity, sizeof(struct net_node));
-	network->nodes[network->node_count++] = (struct net_node){ xstrdup(name), fabric };
-	builder->last_at_node = add_mark(builder->last_at_node, index, builder->node_capacity);
+	network->nodes[network->node_count++] =
+		(struct net_node){ .name = xstrdup(name), .fabric = fabric };
 	table_set(builder->node_numbers, name, index);
 	return 0;
 }
@@ -196,8 +206,10 @@ u32 builder_add_port(struct builder *builder, const char *name, double capacity,
 		     const struct service *services, size_t count)
 {
 	struct network *network = builder->network;
-	struct net_port port = { xstrdup(name), capacity, xcalloc(count, sizeof(*services)),
-				 count };
+	struct net_port port = { .name = xstrdup(name),
+				 .capacity = capacity,
+				 .services = xcalloc(count, sizeof(*services)),
+				 .service_count = count };
 	size_t index = network->port_count++;
 
 	/* No queue is served faster than its line. */
@@ -206,7 +218,9 @@ u32 builder_add_port(struct builder *builder, const char *name, double capacity,
 			(struct service){ services[i].latency, fmin(services[i].rate, capacity) };
 	network->ports = array_grow(network->ports, index, &builder->port_capacity, sizeof(port));
 	network->ports[index] = port;
-	builder->last_at_port = add_mark(builder->last_at_port, index, builder->port_capacity);
+	builder->functions = xreallocarray(builder->functions, builder->port_capacity,
+					   sizeof(*builder->functions));
+	builder->functions[index] = (struct port_functions){};
 	return index;
 }
 
@@ -262,36 +276,16 @@ int builder_add_flow(struct builder *builder, const struct net_flow *given, doub
 	return settle_sizes(builder, flow, default_min_size, error);
 }
 
-static bool is_own(const struct net_flow *flow, u32 stop)
-{
-	return stop != NET_NONE && stop >= flow->first_stop;
-}
-
-int builder_step(struct builder *builder, u32 *stop, u32 port, u32 node, struct error *error)
+int builder_add_stop(struct builder *builder, struct net_stop stop, struct error *error)
 {
 	struct network *network = builder->network;
-	struct net_flow *flow = &network->flows[network->flow_count - 1];
-	struct net_stop next = { network->flow_count - 1, node, *stop, port, false, false };
-	u32 known = builder->last_at_node[node];
 
-	if (is_own(flow, known)) {
-		if (network->stops[known].parent != *stop)
-			return error_set(
-				error,
-				"reaches '%s' twice; loops and redundant paths are not modelled",
-				network->nodes[node].name);
-		*stop = known;
-		return 0;
-	}
 	if (network->stop_count == MAX_STOPS)
 		return error_set(error, "over the limit of %d hops in all", MAX_STOPS);
-	*stop = builder->last_at_node[node] = network->stop_count;
-	if (port != NET_NONE) {
-		next.shares_port = is_own(flow, builder->last_at_port[port]);
-		builder->last_at_port[port] = *stop;
-	}
-	network->stops = array_grow(network->stops, *stop, &builder->stop_capacity, sizeof(next));
-	network->stops[*stop] = next;
-	flow->end_stop = ++network->stop_count;
+	stop.flow = network->flow_count - 1;
+	network->stops = array_grow(network->stops, network->stop_count, &builder->stop_capacity,
+				    sizeof(stop));
+	network->stops[network->stop_count++] = stop;
+	builder_flow(builder)->end_stop = network->stop_count;
 	return 0;
 }

@@ -15,19 +15,44 @@
 #define MAX_SEGMENTS   16 /* of a curve */
 #define MAX_NAME_BYTES 255
 
+enum port_function {
+	FUNCTION_ELIMINATION,
+	FUNCTION_ORDERING,
+	FUNCTION_REGULATOR,
+	FUNCTION_COUNT,
+};
+
+/* For each, the flows that it applies to, or NULL. See junctions.h. */
+struct port_functions {
+	json_t *flows[FUNCTION_COUNT];
+};
+
+/* Those of the flows so far. See classes.h. */
+struct priorities {
+	u32 count, values[NET_MAX_CLASSES];
+	char *first; /* as the first flow writes it */
+	bool first_known, has_pcp;
+};
+
 struct builder {
 	struct network *network;
 	const char *path;
-	size_t node_capacity, port_capacity, flow_capacity, stop_capacity;
-	json_t *node_numbers, *flow_names, *warned; /* as hash tables */
-	u32 *last_at_node, *last_at_port;	    /* the latest stop there */
+	bool takes_copies; /* the routes of a flow may meet again */
+	size_t node_capacity, port_capacity, flow_capacity, stop_capacity, junction_capacity;
+	json_t *node_numbers, *flow_names, *regulators, *warned; /* as hash tables */
+	struct routes *routes;
+	struct priorities priorities;
+	struct port_functions *functions; /* of each port */
+	json_t *flow_lists;		  /* owns what those point to */
+	u32 group_count;
 };
 
 /* The attribute or key of each label, the same in both formats. */
 extern const char *const label_names[LABEL_COUNT];
 
-/* Ending leaves builder->network to the caller. */
+/* Finish once the whole file is read. Ending leaves builder->network to the caller. */
 void builder_start(struct builder *builder, const char *path);
+int builder_finish(struct builder *builder, struct error *error);
 void builder_end(struct builder *builder);
 
 /* Looks up a table of numbers. Returns NET_NONE if @key is not there. */
@@ -44,17 +69,24 @@ u32 builder_add_port(struct builder *builder, const char *name, double capacity,
 int builder_add_flow(struct builder *builder, const struct net_flow *flow, double default_min_size,
 		     struct error *error);
 
-/* Moves *@stop of the latest flow, NET_NONE at first, through @port to @node. */
-int builder_step(struct builder *builder, u32 *stop, u32 port, u32 node, struct error *error);
+/* To the latest flow. */
+int builder_add_stop(struct builder *builder, struct net_stop stop, struct error *error);
+
+static inline struct net_flow *builder_flow(const struct builder *builder)
+{
+	return &builder->network->flows[builder->network->flow_count - 1];
+}
 
 /* In the units of calculus/network.h. */
 int builder_parse(const char *text, enum dimension dimension, const char *bare_unit, double *value,
 		  struct error *error);
 int builder_check_range(double value, struct error *error);
 
-/* For a setting that the reader does not know: refuses it if it may change a bound, or warns. */
-int builder_unknown(struct builder *builder, const char *name, const char *place,
-		    struct error *error);
+/*
+ * Names something that the network has and the bounds leave out. Only the first few are kept,
+ * and one of those that are the same up to a bracket.
+ */
+__printf(2, 3) void builder_leave_out(struct builder *builder, const char *format, ...);
 
 /* Warns once for each @topic, and only about the first few. */
 __printf(3, 4) void builder_warn(struct builder *builder, const char *topic, const char *format,

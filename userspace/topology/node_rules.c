@@ -3,7 +3,9 @@
 
 #include <stdlib.h>
 
+#include "calculus/merge.h"
 #include "common/memory.h"
+#include "core/history.h"
 #include "topology/builder.h"
 #include "topology/reader.h"
 
@@ -18,8 +20,9 @@ static struct node_rule make_rule(const struct analysis *analysis, u32 stop)
 		.timeout_ns = round_bound(bounds->timeout),
 		.buffer_bytes = analysis_buffer_bytes(analysis, stop),
 		.min_size = max((u64)flow->min_size, 1),
-		.jitter_ns = round_bound(bounds->jitter -
-					 (analysis->settings.lossless ? 0 : bounds->timeout)),
+		.jitter_ns =
+			round_bound(bounds->jitter -
+				    (analysis_is_lossless(analysis, stop) ? 0 : bounds->timeout)),
 		.seq = flow->labels[LABEL_SEQ],
 		.port = flow->labels[LABEL_PORT],
 		.src = flow->labels[LABEL_SRC],
@@ -28,25 +31,90 @@ static struct node_rule make_rule(const struct analysis *analysis, u32 stop)
 	};
 }
 
+static int add_merge(const struct analysis *analysis, u32 stop, struct node_rule *rule,
+		     struct error *error)
+{
+	struct merge_plan plan = merge_plan(analysis, stop);
+
+	rule->jitter_ns = plan.jitter_ns;
+	rule->only_eliminates = !rule->timeout_ns;
+	if (!rule->only_eliminates) {
+		rule->paths = plan.paths;
+		return 0;
+	}
+	rule->buffer_bytes = 0;
+	if (plan.recovery.history_length - 1 < RESEQ_HISTORY)
+		return 0;
+	return error_set(
+		error,
+		"the copies of flow '%s' may be more than %d packets apart, and reseq eliminates those only as it orders them; mark the flow in-order, and place a buffer here",
+		rule->flow, RESEQ_HISTORY);
+}
+
+/* The same copies meet before each port that the flow leaves by, but a host has one rule. */
+static bool same_merge(const struct analysis *analysis, u32 a, u32 b)
+{
+	const struct network *network = analysis->network;
+	const struct net_junction *one = net_junction(network, &network->stops[a]);
+	const struct net_junction *other = net_junction(network, &network->stops[b]);
+	u32 shared = 0;
+
+	if (!one || !other || one->input_count != other->input_count ||
+	    analysis->stops[a].timeout != analysis->stops[b].timeout)
+		return false;
+	for (u32 i = 0; i < one->input_count; i++)
+		for (u32 j = 0; j < other->input_count; j++)
+			shared += one->inputs[i] == other->inputs[j];
+	return shared == one->input_count;
+}
+
+static int add_rule(const struct analysis *analysis, u32 stop, struct node_rules *rules,
+		    size_t *capacity, struct error *error)
+{
+	struct node_rule rule = make_rule(analysis, stop);
+
+	if (!rule.seq)
+		return error_set(
+			error,
+			"flow '%s' does not say where its sequence number is; give it a seq, such as \"rtp\"",
+			rule.flow);
+	if (net_is_merge(rules->network, &rules->network->stops[stop]) &&
+	    add_merge(analysis, stop, &rule, error))
+		return -1;
+	rules->rules = array_grow(rules->rules, rules->count, capacity, sizeof(rule));
+	rules->rules[rules->count++] = rule;
+	return 0;
+}
+
+static bool needs_rule(const struct analysis *analysis, u32 stop, u32 node)
+{
+	const struct network *network = analysis->network;
+
+	return network->stops[stop].node == node &&
+	       (analysis->stops[stop].timeout > 0 || net_is_merge(network, &network->stops[stop]));
+}
+
 static int collect(const struct network_plan *plan, u32 node, struct node_rules *rules,
 		   struct error *error)
 {
 	const struct network *network = rules->network;
 	size_t capacity = 0;
+	u32 last = NET_NONE;
 
 	for (u32 i = 0; i < network->stop_count; i++) {
-		struct node_rule rule;
-
-		if (network->stops[i].node != node || plan->analysis->stops[i].timeout == 0)
+		if (!needs_rule(plan->analysis, i, node))
 			continue;
-		rule = make_rule(plan->analysis, i);
-		if (!rule.seq)
+		if (last == NET_NONE || network->stops[last].flow != network->stops[i].flow) {
+			if (add_rule(plan->analysis, i, rules, &capacity, error))
+				return -1;
+		} else if (!same_merge(plan->analysis, last, i)) {
 			return error_set(
 				error,
-				"flow '%s' does not say where its sequence number is; give it a seq, such as \"rtp\"",
-				rule.flow);
-		rules->rules = array_grow(rules->rules, rules->count, &capacity, sizeof(rule));
-		rules->rules[rules->count++] = rule;
+				"flow '%s' needs other rules for some links of %s than for the rest; apply them one by one, with the figures of 'reseq plan'",
+				network->flows[network->stops[i].flow].name,
+				network->nodes[node].name);
+		}
+		last = i;
 	}
 	if (!rules->count)
 		return error_set(
@@ -54,6 +122,23 @@ static int collect(const struct network_plan *plan, u32 node, struct node_rules 
 			"placement '%s' puts no buffer at %s; 'reseq plan' shows where they go",
 			plan->placement, network->nodes[node].name);
 	return 0;
+}
+
+static void warn_of_regulators(struct network *network, u32 node)
+{
+	for (size_t i = 0; i < network->junction_count; i++) {
+		const struct net_junction *junction = &network->junctions[i];
+		struct error warning;
+
+		if (junction->regulator == NET_NONE || network->stops[junction->stop].node != node)
+			continue;
+		error_format(
+			&warning,
+			"the plan counts on a regulator at port %s, which reseq is not; shape the flow there with another qdisc, such as tbf",
+			network->ports[junction->port].name);
+		network_add_warning(network, warning.text);
+		return;
+	}
 }
 
 static int plan_node(const struct network_options *options, const char *name,
@@ -70,6 +155,7 @@ static int plan_node(const struct network_options *options, const char *name,
 		return -1;
 	if (network_plan_warning(&plan, &warning))
 		network_add_warning(rules->network, warning.text);
+	warn_of_regulators(rules->network, node);
 	rules->warnings = rules->network->warnings;
 	rules->warning_count = rules->network->warning_count;
 	err = collect(&plan, node, rules, error);

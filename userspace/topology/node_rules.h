@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The buffers that a network's plan puts at one node, as a host needs them. */
+/* The buffers and eliminations that a network's plan puts at one node, as a host needs them. */
 #ifndef RESEQ_TOPOLOGY_NODE_RULES_H
 #define RESEQ_TOPOLOGY_NODE_RULES_H
 
+#include "calculus/redundancy.h"
 #include "topology/flags.h"
 
 /* The texts are the flow's attributes of those names, trimmed but not checked, or NULL. */
@@ -13,6 +14,8 @@ struct node_rule {
 	u64 jitter_ns;	 /* from the source to the buffer */
 	const char *seq; /* what follows "seq" in tc: "rtp", or "rtp key id late pass" */
 	const char *port, *src, *dst, *vlan;
+	struct path_timeouts paths; /* if copies meet here, and are put in order */
+	bool only_eliminates;	    /* they meet, and the first of each passes at once */
 };
 
 struct node_rules {
@@ -25,7 +28,7 @@ struct node_rules {
 
 /*
  * Reads the file at @path and plans it. Fails, with nothing to free, if there
- * is no such @node, if it gets no buffer, or if a flow with one has no seq.
+ * is no such @node, if it has nothing to do, or if a flow with a rule has no seq.
  */
 int node_rules_load(const char *path, const struct network_options *options, const char *node,
 		    struct node_rules *rules, struct error *error);

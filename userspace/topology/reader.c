@@ -37,9 +37,7 @@ struct network *network_parse(const char *path, const char *bytes, size_t length
 		return NULL;
 	}
 	builder_start(&builder, path);
-	err = parse_text(&builder, &text, error);
-	if (!err && !builder.network->flow_count)
-		err = error_set(error, "%s: the network has no flows", path);
+	err = parse_text(&builder, &text, error) ?: builder_finish(&builder, error);
 	builder_end(&builder);
 	free(text.bytes);
 	if (!err)
@@ -109,7 +107,14 @@ void network_free(struct network *network)
 	}
 	for (size_t i = 0; i < network->warning_count; i++)
 		free(network->warnings[i]);
+	for (size_t i = 0; i < network->unmodelled_count; i++)
+		free(network->unmodelled[i]);
+	for (size_t i = 0; i < network->junction_count; i++)
+		for (u32 j = 0; j < network->junctions[i].input_count; j++)
+			free(network->junctions[i].ids[j]);
 	free(network->warnings);
+	free(network->unmodelled);
+	free(network->junctions);
 	free(network->nodes);
 	free(network->ports);
 	free(network->flows);

@@ -9,18 +9,35 @@
 #include <strings.h>
 
 #include "common/memory.h"
+#include "topology/classes.h"
 #include "topology/formats.h"
+#include "topology/routes.h"
 #include "topology/saihu_values.h"
+#include "topology/unknown.h"
 
-#define UNIT_KEYS   " time_unit data_unit rate_unit "
-#define SERVER_KEYS " service_curve capacity fabric_delay_min fabric_delay_max fabric_rto "
-#define FLOW_KEYS \
-	" arrival_curve max_packet_length min_packet_length deadline in_order seq port src dst vlan "
+#define UNIT_KEYS " time_unit data_unit rate_unit "
+#define SERVER_KEYS                                                                        \
+	" service_curve capacity fabric_delay_min fabric_delay_max fabric_rto idle_slopes" \
+	" control_burst control_rate best_effort_size "
+#define FLOW_KEYS                                                                           \
+	" arrival_curve max_packet_length min_packet_length deadline priority pcp in_order" \
+	" seq port src dst vlan "
 #define BRANCH_KEYS " path destination "
 
 typedef int item_reader(struct builder *builder, const struct scope *item, struct error *error);
 
 static const struct net_fabric no_fabric = { NAN, NAN, NAN };
+
+static int check_stranger(struct builder *builder, const char *key, const json_t *value,
+			  const char *place, struct error *error)
+{
+	bool off = json_is_false(value) || json_is_null(value);
+	char *text = saihu_text(value);
+	int err = unknown_setting(builder, key, text ?: off ? "false" : "true", place, error);
+
+	free(text);
+	return err;
+}
 
 static int check_keys(struct builder *builder, json_t *object, const char *known, const char *place,
 		      struct error *error)
@@ -31,7 +48,7 @@ static int check_keys(struct builder *builder, json_t *object, const char *known
 	if (!json_is_object(object))
 		return error_set(error, object ? "must be an object" : "is missing");
 	json_object_foreach(object, key, value)
-		if (!word_in(key, known) && builder_unknown(builder, key, place, error))
+		if (!word_in(key, known) && check_stranger(builder, key, value, place, error))
 			return -1;
 	return 0;
 }
@@ -103,6 +120,21 @@ static int read_curve(struct builder *builder, const struct scope *item, bool se
 	return 0;
 }
 
+static int read_sharing(const struct scope *server, struct net_port *port, struct error *error)
+{
+	struct sharing_settings given = {};
+	const json_t *slopes = scope_find(server, "idle_slopes");
+
+	if (slopes && classes_parse_slopes(json_string_value(slopes) ?: "?", &given.slopes, error))
+		return error_wrap(error, "idle_slopes");
+	if (scope_get_value(server, "control_burst", DIMENSION_SIZE, &given.control_burst, error) ||
+	    scope_get_value(server, "control_rate", DIMENSION_RATE, &given.control_rate, error) ||
+	    scope_get_value(server, "best_effort_size", DIMENSION_SIZE, &given.best_effort_size,
+			    error))
+		return -1;
+	return classes_share_port(port, &given, error);
+}
+
 static int read_server(struct builder *builder, const struct scope *server, struct error *error)
 {
 	struct service services[MAX_SEGMENTS];
@@ -125,8 +157,11 @@ static int read_server(struct builder *builder, const struct scope *server, stru
 		services[i] = (struct service){ curve.starts[i], curve.rates[i] };
 	name = saihu_text(json_object_get(server->object, "name"));
 	err = builder_add_node(builder, name, fabric, error);
-	if (!err)
-		builder_add_port(builder, name, capacity, services, curve.count);
+	if (!err) {
+		u32 port = builder_add_port(builder, name, capacity, services, curve.count);
+
+		err = read_sharing(server, &builder->network->ports[port], error);
+	}
 	free(name);
 	return err;
 }
@@ -165,21 +200,22 @@ static int find_destination(struct builder *builder, const json_t *branch, u32 l
 static int read_branch(struct builder *builder, const json_t *branch, struct error *error)
 {
 	const json_t *path = json_object_get(branch, "path"), *name;
-	u32 stop = NET_NONE, port = NET_NONE, node;
+	u32 port = NET_NONE, node;
 	size_t i;
 
 	if (!json_array_size(path))
 		return error_set(error, "needs a path, a list of servers");
 	json_array_foreach(path, i, name) {
 		if (find_server(builder, name, &node, error) ||
-		    builder_step(builder, &stop, port, node, error))
+		    (i ? route_step(builder, port, node, NULL, error) :
+			 route_start(builder, node, error)))
 			return -1;
 		port = node;
 	}
 	if (find_destination(builder, branch, port, &node, error) ||
-	    builder_step(builder, &stop, port, node, error))
+	    route_step(builder, port, node, NULL, error))
 		return -1;
-	builder->network->stops[stop].destination = true;
+	route_end(builder);
 	return 0;
 }
 
@@ -196,7 +232,24 @@ static int read_branches(struct builder *builder, const json_t *flow, struct err
 		if (check_keys(builder, branch, BRANCH_KEYS, "multicast", error) ||
 		    read_branch(builder, branch, error))
 			return error_wrap(error, "multicast[%zu]", i);
-	return 0;
+	return routes_finish(builder, error);
+}
+
+/* What the flow says itself beats any default. */
+static int read_priority(struct builder *builder, const struct scope *item, struct error *error)
+{
+	const struct scope own = { item->object, NULL };
+	const struct scope *scope =
+		scope_find(&own, "priority") || scope_find(&own, "pcp") ? &own : item;
+	const json_t *values[] = { scope_find(scope, "priority"), scope_find(scope, "pcp") };
+	char *priority = saihu_text(values[0]), *pcp = saihu_text(values[1]);
+	int err = (values[0] && !priority) || (values[1] && !pcp) ?
+			  error_set(error, "a priority must be a number, \"Low\" or \"High\"") :
+			  classes_set_priority(builder, priority, pcp, error);
+
+	free(priority);
+	free(pcp);
+	return err;
 }
 
 static int read_flow(struct builder *builder, const struct scope *item, struct error *error)
@@ -232,7 +285,9 @@ static int read_flow(struct builder *builder, const struct scope *item, struct e
 	free(flow.name);
 	for (int i = 0; i < LABEL_COUNT; i++)
 		free(flow.labels[i]);
-	return err ?: read_branches(builder, item->object, error);
+	if (err || read_priority(builder, item, error))
+		return -1;
+	return read_branches(builder, item->object, error);
 }
 
 static int read_list(struct builder *builder, const json_t *root, const char *key,

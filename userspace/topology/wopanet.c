@@ -3,13 +3,15 @@
  * WOPANet XML. Elements may come in any order, and no tree of them is kept:
  * one walk checks the structure, and one each reads nodes, links and flows.
  */
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
 #include "topology/formats.h"
+#include "topology/routes.h"
+#include "topology/unknown.h"
 #include "topology/wopanet_attributes.h"
+#include "topology/wopanet_ports.h"
 
 /* One direction of a link. */
 struct direction {
@@ -28,8 +30,9 @@ struct wopanet {
 	size_t direction_count, direction_capacity;
 	json_t *direction_numbers, *port_users; /* tables of directions */
 	const char *open_tags[4];
-	char *priority; /* of the first flow */
-	u32 source, stop;
+	u32 functions; /* a bit for each that the technology has */
+	u32 source;
+	bool has_target; /* the flow does */
 };
 
 struct key {
@@ -41,15 +44,13 @@ static const struct kind {
 } kinds[] = {
 	{ "elements", "", " " },
 	{ "network", "elements",
-	  " technology shortest-path-policy" WOPANET_PORT_ATTRIBUTES WOPANET_FABRIC_ATTRIBUTES
-		  WOPANET_FLOW_ATTRIBUTES },
-	{ "station", "elements", WOPANET_PORT_ATTRIBUTES },
-	{ "switch", "elements",
-	  " switching-technique" WOPANET_PORT_ATTRIBUTES WOPANET_FABRIC_ATTRIBUTES },
+	  " technology shortest-path-policy" WOPANET_SWITCH_ATTRIBUTES WOPANET_FLOW_ATTRIBUTES },
+	{ "station", "elements", WOPANET_NODE_ATTRIBUTES },
+	{ "switch", "elements", WOPANET_SWITCH_ATTRIBUTES },
 	{ "link", "elements", " from to fromPort toPort" WOPANET_PORT_ATTRIBUTES },
 	{ "flow", "elements", " source" WOPANET_FLOW_ATTRIBUTES },
-	{ "target", "flow", " " },
-	{ "path", "target", " node " },
+	{ "target", "flow", " mode " },
+	{ "path", "target", " node path-id " },
 };
 
 static bool is(const struct xml_element *element, const char *tag)
@@ -65,6 +66,12 @@ static int blame(const struct xml_element *element, struct error *error)
 		      error_wrap(error, "%s", element->tag);
 }
 
+static int read_port(struct wopanet *reader, const struct xml_element *element,
+		     struct port_settings *settings, struct error *error)
+{
+	return wopanet_read_port(reader->builder, element, reader->functions, settings, error);
+}
+
 static int read_network(struct wopanet *reader, const struct xml_element *element,
 			struct error *error)
 {
@@ -75,8 +82,8 @@ static int read_network(struct wopanet *reader, const struct xml_element *elemen
 				 reader->defaults->line);
 	reader->defaults = xml_copy(element);
 	network->name = xstrdup(xml_get(element, "name") ?: "");
-	return wopanet_read_technology(element, network, error) ?:
-		       wopanet_read_port(element, &reader->network_settings, error);
+	return wopanet_read_technology(reader->builder, element, &reader->functions, error) ?:
+		       read_port(reader, element, &reader->network_settings, error);
 }
 
 static int check_element(void *context, const struct xml_element *element, struct error *error)
@@ -102,7 +109,8 @@ static int check_element(void *context, const struct xml_element *element, struc
 		    word_in(element->names[i], kind->attributes))
 			continue;
 		snprintf(place, sizeof(place), "line %lu", element->line);
-		if (builder_unknown(reader->builder, element->names[i], place, error))
+		if (unknown_setting(reader->builder, element->names[i], element->values[i], place,
+				    error))
 			return blame(element, error);
 	}
 	if (is(element, "flow") && ++reader->flow_count > MAX_FLOWS)
@@ -112,31 +120,18 @@ static int check_element(void *context, const struct xml_element *element, struc
 	return 0;
 }
 
-static void inherit(struct port_settings *settings, const struct port_settings *from)
-{
-	if (isnan(settings->latency))
-		settings->latency = from->latency;
-	if (isnan(settings->rate))
-		settings->rate = from->rate;
-	if (isnan(settings->capacity))
-		settings->capacity = from->capacity;
-}
-
 static int read_node(void *context, const struct xml_element *element, struct error *error)
 {
 	struct wopanet *reader = context;
 	size_t index = reader->builder->network->node_count;
-	struct net_fabric fabric = { NAN, NAN, NAN };
 	struct port_settings settings;
 
 	if (!is(element, "station") && !is(element, "switch"))
 		return 0;
-	if (wopanet_read_port(element, &settings, error) ||
-	    (is(element, "switch") &&
-	     wopanet_read_fabric(element, reader->defaults, &fabric, error)) ||
-	    builder_add_node(reader->builder, xml_get(element, "name"), fabric, error))
+	if (read_port(reader, element, &settings, error) ||
+	    wopanet_add_node(reader->builder, element, reader->defaults, error))
 		return blame(element, error);
-	inherit(&settings, &reader->network_settings);
+	port_settings_inherit(&settings, &reader->network_settings);
 	reader->node_settings =
 		array_grow(reader->node_settings, index, &reader->node_capacity, sizeof(settings));
 	reader->node_settings[index] = settings;
@@ -193,10 +188,8 @@ static int add_direction(struct wopanet *reader, u32 from, u32 to, const char *p
 	} else {
 		free(reader->directions[index].port_name);
 	}
-	inherit(&direction.settings, &reader->node_settings[from]);
-	direction.settings.latency = fmax(direction.settings.latency, 0);
-	direction.settings.rate = fmin(direction.settings.rate, INFINITY);
-	direction.settings.capacity = fmin(direction.settings.capacity, INFINITY);
+	port_settings_inherit(&direction.settings, &reader->node_settings[from]);
+	port_settings_inherit(&direction.settings, &port_defaults);
 	direction.port_name = xstrdup(port_name && *port_name ? port_name : node_name(reader, to));
 	reader->directions[index] = direction;
 	return 0;
@@ -212,7 +205,7 @@ static int read_link(void *context, const struct xml_element *element, struct er
 		return 0;
 	if (find_node(reader, element, "from", &from, error) ||
 	    find_node(reader, element, "to", &to, error) ||
-	    wopanet_read_port(element, &direction.settings, error) ||
+	    read_port(reader, element, &direction.settings, error) ||
 	    add_direction(reader, from, to, xml_get(element, "fromPort"), direction, error))
 		return blame(element, error);
 	direction.declared = false;
@@ -225,16 +218,14 @@ static int read_link(void *context, const struct xml_element *element, struct er
 static int open_port(struct wopanet *reader, u32 from, u32 index, struct error *error)
 {
 	struct direction *direction = &reader->directions[index];
-	const struct port_settings *own = &direction->settings, *other;
 	struct key key;
 	u32 user = table_get(reader->port_users, make_key(&key, from, direction->port_name));
 	char *name;
+	int err;
 
 	if (user != NET_NONE) {
-		other = &reader->directions[user].settings;
 		direction->port = reader->directions[user].port;
-		if (own->latency == other->latency && own->rate == other->rate &&
-		    own->capacity == other->capacity)
+		if (port_settings_equal(&direction->settings, &reader->directions[user].settings))
 			return 0;
 		return error_set(error,
 				 "port '%s' of '%s' is on two links, with different settings",
@@ -242,21 +233,21 @@ static int open_port(struct wopanet *reader, u32 from, u32 index, struct error *
 	}
 	table_set(reader->port_users, key.text, index);
 	name = xasprintf("%s-%s", node_name(reader, from), direction->port_name);
-	direction->port = builder_add_port(reader->builder, name, own->capacity,
-					   &(struct service){ own->latency, own->rate }, 1);
+	direction->port = reader->builder->network->port_count;
+	err = wopanet_add_port(reader->builder, name, &direction->settings, error);
 	free(name);
-	return 0;
+	return err;
 }
 
 static int read_path(struct wopanet *reader, const struct xml_element *element, struct error *error)
 {
-	u32 to, index, from = reader->builder->network->stops[reader->stop].node;
+	u32 to, index, from = route_node(reader->builder);
 	struct key key;
 
 	if (find_node(reader, element, "node", &to, error))
 		return -1;
 	/* Some files list the source too. */
-	if (to == from && reader->stop == reader->source)
+	if (to == from && from == reader->source)
 		return 0;
 	index = table_get(reader->direction_numbers, make_key(&key, from, node_name(reader, to)));
 	if (index == NET_NONE)
@@ -264,62 +255,49 @@ static int read_path(struct wopanet *reader, const struct xml_element *element, 
 				 node_name(reader, from), node_name(reader, to));
 	if (reader->directions[index].port == NET_NONE && open_port(reader, from, index, error))
 		return -1;
-	return builder_step(reader->builder, &reader->stop, reader->directions[index].port, to,
-			    error);
+	return route_step(reader->builder, reader->directions[index].port, to,
+			  xml_get(element, "path-id"), error);
 }
 
-static int read_flow(struct wopanet *reader, const struct xml_element *element, struct error *error)
+static int blame_flow(const struct builder *builder, struct error *error)
 {
-	const char *priority = xml_get(element, "priority");
-	u32 node;
-
-	if (!priority)
-		priority = (reader->defaults ? xml_get(reader->defaults, "priority") : NULL) ?: "";
-	if (!reader->priority)
-		reader->priority = xstrdup(priority);
-	if (strcmp(priority, reader->priority))
-		return error_set(
-			error,
-			"priority '%s' differs from the first flow's; several priorities are not modelled",
-			priority);
-	reader->source = NET_NONE;
-	if (wopanet_add_flow(reader->builder, element, reader->defaults, error) ||
-	    find_node(reader, element, "source", &node, error))
-		return -1;
-	return builder_step(reader->builder, &reader->source, NET_NONE, node, error);
-}
-
-static int blame_flow(const struct network *network, struct error *error)
-{
-	return error_wrap(error, "flow '%.60s'", network->flows[network->flow_count - 1].name);
+	return error_wrap(error, "flow '%.60s'", builder_flow(builder)->name);
 }
 
 static int open_flow_part(void *context, const struct xml_element *element, struct error *error)
 {
 	struct wopanet *reader = context;
 
-	if (is(element, "flow") && read_flow(reader, element, error))
-		return blame(element, error);
-	if (is(element, "target"))
-		reader->stop = reader->source;
-	if (is(element, "path") && read_path(reader, element, error))
-		return blame_flow(reader->builder->network, error);
+	if (is(element, "flow")) {
+		reader->has_target = false;
+		if (wopanet_add_flow(reader->builder, element, reader->defaults, error) ||
+		    find_node(reader, element, "source", &reader->source, error))
+			return blame(element, error);
+	}
+	if ((is(element, "target") && route_start(reader->builder, reader->source, error)) ||
+	    (is(element, "path") && read_path(reader, element, error)))
+		return blame_flow(reader->builder, error);
 	return 0;
 }
 
 static int close_flow_part(void *context, const struct xml_element *element, struct error *error)
 {
 	struct wopanet *reader = context;
-	struct network *network = reader->builder->network;
+	struct builder *builder = reader->builder;
 
-	if (is(element, "target") && reader->stop != reader->source) {
-		network->stops[reader->stop].destination = true;
-	} else if (is(element, "target") ||
-		   (is(element, "flow") && reader->source + 1 == network->stop_count)) {
+	if (is(element, "target")) {
+		reader->has_target = route_node(builder) != reader->source;
+		route_end(builder);
+	} else if (!is(element, "flow")) {
+		return 0;
+	}
+	if (!reader->has_target) {
 		error_format(error,
 			     "needs a <target> with a <path> for each node after the source");
-		return blame_flow(network, error);
+		return blame_flow(builder, error);
 	}
+	if (is(element, "flow") && routes_finish(builder, error))
+		return blame_flow(builder, error);
 	return 0;
 }
 
@@ -327,13 +305,15 @@ int wopanet_parse(struct builder *builder, const struct text *text, struct error
 {
 	struct wopanet reader = {
 		.builder = builder,
-		.network_settings = { NAN, NAN, NAN },
+		.network_settings = port_defaults,
+		.functions = U32_MAX,
 		.direction_numbers = must_have(json_object()),
 		.port_users = must_have(json_object()),
 	};
 	bool failed;
 
 	builder->network->line_shaping = builder->network->packetizer = true;
+	builder->takes_copies = true;
 	failed = xml_walk(text, builder->path, check_element, NULL, &reader, error) ||
 		 xml_walk(text, builder->path, read_node, NULL, &reader, error) ||
 		 xml_walk(text, builder->path, read_link, NULL, &reader, error) ||
@@ -343,7 +323,6 @@ int wopanet_parse(struct builder *builder, const struct text *text, struct error
 		free(reader.directions[i].port_name);
 	free(reader.directions);
 	free(reader.node_settings);
-	free(reader.priority);
 	json_decref(reader.direction_numbers);
 	json_decref(reader.port_users);
 	xml_free(reader.defaults);

@@ -5,72 +5,70 @@
 #include <string.h>
 #include <strings.h>
 
-#define DEFAULT_MIN_SIZE 64
-#define DEFAULT_OVERHEAD 16
+#include "topology/classes.h"
 
-/* Where attributes are looked up. After a failure, err stays set and lookups give NAN. */
-struct source {
-	const struct xml_element *element, *defaults;
-	struct error *error;
-	int err;
-};
+#define ETHERNET_MIN_SIZE 64
+#define DEFAULT_OVERHEAD  16
 
-static char *get_text(const struct source *source, const char *name)
+char *wopanet_text(const struct wopanet_source *from, const char *name)
 {
-	return xml_get(source->element, name) ?:
-		       source->defaults	      ? xml_get(source->defaults, name) :
-						NULL;
+	return xml_get(from->element, name) ?:
+		       from->defaults	    ? xml_get(from->defaults, name) :
+					      NULL;
 }
 
-static double get_value(struct source *source, const char *name, enum dimension dimension)
+double wopanet_value(struct wopanet_source *from, const char *name, enum dimension dimension)
 {
 	static const char *const bare_units[] = {
 		[DIMENSION_TIME] = "ms",
 		[DIMENSION_SIZE] = "B",
 		[DIMENSION_RATE] = "bps",
 	};
-	const char *text = get_text(source, name);
+	const char *unit = strcmp(name, "tech-latency") ? bare_units[dimension] : "us";
+	const char *text = wopanet_text(from, name);
 	double value;
 
-	if (!text || source->err)
+	if (!text || from->err)
 		return NAN;
-	if (!builder_parse(text, dimension, bare_units[dimension], &value, source->error))
+	if (!builder_parse(text, dimension, unit, &value, from->error))
 		return value;
-	source->err = error_wrap(source->error, "%s", name);
+	from->err = error_wrap(from->error, "%s", name);
 	return NAN;
 }
 
-static int require(const struct xml_element *element, const char *name, const char *accepted,
-		   struct error *error)
-{
-	const char *value = xml_get(element, name);
-
-	if (value && !word_in(value, accepted))
-		return error_set(error, "%s '%s' is not modelled; only%sis", name, value, accepted);
-	return 0;
-}
-
-int wopanet_read_technology(const struct xml_element *element, struct network *network,
-			    struct error *error)
+int wopanet_read_technology(struct builder *builder, const struct xml_element *element,
+			    u32 *functions, struct error *error)
 {
 	char *list = xml_get(element, "technology"), *token;
+	struct network *network = builder->network;
 	bool fifo = false;
 
 	if (!list)
 		return 0;
 	network->line_shaping = network->packetizer = false;
+	*functions = 0;
 	while ((token = strsep(&list, "+"))) {
 		token = text_trim(token);
-		if (!strcasecmp(token, "FIFO"))
+		if (!strcasecmp(token, "FIFO") || !strcasecmp(token, "AFDX"))
 			fifo = true;
 		else if (!strcasecmp(token, "IS"))
 			network->line_shaping = true;
 		else if (!strcasecmp(token, "PK"))
 			network->packetizer = true;
-		else if (*token && strcasecmp(token, "CEIL")) /* xTFA's rounding */
-			return error_set(error,
-					 "technology '%s' is not modelled; FIFO, IS and PK are",
-					 token);
+		else if (!strcasecmp(token, "PE"))
+			*functions |= BIT(FUNCTION_ELIMINATION);
+		else if (!strcasecmp(token, "POF"))
+			*functions |= BIT(FUNCTION_ORDERING);
+		else if (!strcasecmp(token, "REG"))
+			*functions |= BIT(FUNCTION_REGULATOR);
+		else if (!strcasecmp(token, "TAS"))
+			builder_leave_out(builder, "gates ('TAS', line %lu)", element->line);
+		/* A propagation delay counts with or without PD, and CEIL is xTFA's rounding. */
+		else if (*token && strcasecmp(token, "PD") && strcasecmp(token, "CEIL"))
+			return error_set(
+				error,
+				"technology '%s' is not modelled; FIFO, AFDX, IS, PK, PD, PE, POF and REG are",
+				token);
 	}
 	if (!fifo)
 		return error_set(error,
@@ -78,57 +76,105 @@ int wopanet_read_technology(const struct xml_element *element, struct network *n
 	return 0;
 }
 
-int wopanet_read_port(const struct xml_element *element, struct port_settings *port,
-		      struct error *error)
+int wopanet_add_node(struct builder *builder, const struct xml_element *element,
+		     const struct xml_element *defaults, struct error *error)
 {
-	struct source source = { .element = element, .error = error };
-	const char *policy = xml_get(element, "service-policy");
+	struct wopanet_source source = { element, defaults, error, 0 };
+	struct net_fabric fabric = { NAN, NAN, NAN };
+	struct network *network = builder->network;
+	const char *technique = NULL;
 
-	if (policy && !word_in(policy, " FIFO FIRST_IN_FIRST_OUT "))
-		return error_set(error, "service-policy '%s' is not modelled; only FIFO is",
-				 policy);
-	if (require(element, "switching-technique", " STORE_AND_FORWARD ", error))
+	if (!strcmp(element->tag, "switch")) {
+		technique = wopanet_text(&source, "switching-technique");
+		fabric.min_delay = wopanet_value(&source, "fabric-delay-min", DIMENSION_TIME);
+		fabric.max_delay = wopanet_value(&source, "fabric-delay-max", DIMENSION_TIME);
+		fabric.rto = wopanet_value(&source, "fabric-rto", DIMENSION_TIME);
+	}
+	if (technique && strcasecmp(technique, "STORE_AND_FORWARD") &&
+	    strcasecmp(technique, "CUT_THROUGH"))
+		return error_set(
+			error,
+			"switching-technique '%s' is not modelled; STORE_AND_FORWARD and CUT_THROUGH are",
+			technique);
+	if (source.err || builder_add_node(builder, xml_get(element, "name"), fabric, error))
 		return -1;
-	port->latency = get_value(&source, "service-latency", DIMENSION_TIME);
-	port->rate = get_value(&source, "service-rate", DIMENSION_RATE);
-	port->capacity = get_value(&source, "transmission-capacity", DIMENSION_RATE);
-	if (port->rate == 0 || port->capacity == 0)
-		return error_set(error, "%s must be above zero",
-				 port->rate == 0 ? "service-rate" : "transmission-capacity");
-	return source.err;
+	network->nodes[network->node_count - 1].cut_through =
+		technique && !strcasecmp(technique, "CUT_THROUGH");
+	return 0;
 }
 
-int wopanet_read_fabric(const struct xml_element *element, const struct xml_element *defaults,
-			struct net_fabric *fabric, struct error *error)
+/* Of two attributes that say one thing: what the flow says itself beats any default. */
+static struct wopanet_source nearest(const struct wopanet_source *source, const char *one,
+				     const char *other)
 {
-	struct source source = { element, defaults, error, 0 };
+	struct wopanet_source from = *source;
 
-	fabric->min_delay = get_value(&source, "fabric-delay-min", DIMENSION_TIME);
-	fabric->max_delay = get_value(&source, "fabric-delay-max", DIMENSION_TIME);
-	fabric->rto = get_value(&source, "fabric-rto", DIMENSION_TIME);
-	return source.err;
+	if (xml_get(from.element, one) || xml_get(from.element, other))
+		from.defaults = NULL;
+	return from;
 }
 
-/* A whole packet's size, or its payload's. What the flow says itself beats any default. */
-static double get_size(struct source *source, const char *whole, const char *payload)
-{
-	double overhead = get_value(source, "overhead", DIMENSION_SIZE);
+/* A packet's size, as two attributes give it. NAN where they do not. */
+struct size {
+	double whole, framed; /* the second from the payload, before padding */
+};
 
-	if (xml_get(source->element, whole) ||
-	    (!xml_get(source->element, payload) && get_text(source, whole)))
-		return get_value(source, whole, DIMENSION_SIZE);
-	return get_value(source, payload, DIMENSION_SIZE) +
-	       (isnan(overhead) ? DEFAULT_OVERHEAD : overhead);
+static struct size get_size(struct wopanet_source *source, const char *whole, const char *payload)
+{
+	double overhead = wopanet_value(source, "overhead", DIMENSION_SIZE);
+	struct wopanet_source from = nearest(source, whole, payload);
+	struct size size;
+
+	size.whole = wopanet_value(&from, whole, DIMENSION_SIZE);
+	size.framed = wopanet_value(&from, payload, DIMENSION_SIZE) +
+		      (isnan(overhead) ? DEFAULT_OVERHEAD : overhead);
+	source->err = from.err;
+	return size;
 }
 
-static int read_periodic(struct source *source, struct net_flow *flow)
+static double padded(struct size size)
 {
-	const char *count = get_text(source, "max-simultaneous-packets");
+	return size.framed < ETHERNET_MIN_SIZE ? ETHERNET_MIN_SIZE : size.framed;
+}
+
+static void warn_of_sizes(struct builder *builder, const char *which, struct size size,
+			  double taken)
+{
+	if (size.whole > 0 && size.whole != padded(size) && !isnan(size.framed))
+		builder_warn(
+			builder, which,
+			"flow '%s': its %s packet is given as %g B, but its payload makes %g B; taken as %g B",
+			builder_flow(builder)->name, which, size.whole, padded(size), taken);
+}
+
+/* A bucket that cannot hold one padded packet has left the padding out of its rate too. */
+static void pad_bucket(struct net_flow *flow, struct size largest)
+{
+	struct bucket *bucket = flow->buckets;
+
+	if (largest.framed > 0 && largest.framed < ETHERNET_MIN_SIZE &&
+	    flow->max_size == ETHERNET_MIN_SIZE && bucket->burst < ETHERNET_MIN_SIZE) {
+		bucket->burst *= ETHERNET_MIN_SIZE / largest.framed;
+		bucket->rate *= ETHERNET_MIN_SIZE / largest.framed;
+	}
+}
+
+static int read_priority(struct builder *builder, const struct wopanet_source *source)
+{
+	struct wopanet_source from = nearest(source, "priority", "pcp");
+
+	return classes_set_priority(builder, wopanet_text(&from, "priority"),
+				    wopanet_text(&from, "pcp"), source->error);
+}
+
+static int read_periodic(struct wopanet_source *source, struct net_flow *flow)
+{
+	const char *count = wopanet_text(source, "max-simultaneous-packets");
 	struct error *error = source->error;
 	u64 frames;
 
-	flow->period = get_value(source, "period", DIMENSION_TIME);
-	flow->release_jitter = fmax(get_value(source, "jitter", DIMENSION_TIME), 0);
+	flow->period = wopanet_value(source, "period", DIMENSION_TIME);
+	flow->release_jitter = fmax(wopanet_value(source, "jitter", DIMENSION_TIME), 0);
 	if (source->err)
 		return -1;
 	if (parse_count(count ?: "1", U32_MAX, &frames, error))
@@ -144,9 +190,9 @@ static int read_periodic(struct source *source, struct net_flow *flow)
 	return 0;
 }
 
-static int read_curve(struct source *source, struct net_flow *flow)
+static int read_curve(struct wopanet_source *source, struct net_flow *flow)
 {
-	const char *kind = get_text(source, "arrival-curve");
+	const char *kind = wopanet_text(source, "arrival-curve");
 	bool periodic;
 
 	if (kind && !word_in(kind, " leaky-bucket periodic "))
@@ -159,26 +205,29 @@ static int read_curve(struct source *source, struct net_flow *flow)
 	else if (xml_get(source->element, "lb-rate") || xml_get(source->element, "period"))
 		periodic = !xml_get(source->element, "lb-rate");
 	else
-		periodic = kind ? !strcmp(kind, "periodic") :
-				  !get_text(source, "lb-rate") && get_text(source, "period");
+		periodic =
+			kind ? !strcmp(kind, "periodic") :
+			       !wopanet_text(source, "lb-rate") && wopanet_text(source, "period");
 	if (periodic)
 		return read_periodic(source, flow);
 
-	flow->buckets->burst = get_value(source, "lb-burst", DIMENSION_SIZE);
-	flow->buckets->rate = get_value(source, "lb-rate", DIMENSION_RATE);
+	flow->buckets->burst = wopanet_value(source, "lb-burst", DIMENSION_SIZE);
+	flow->buckets->rate = wopanet_value(source, "lb-rate", DIMENSION_RATE);
 	if (!source->err && isnan(flow->buckets->burst + flow->buckets->rate))
 		return error_set(source->error, "needs lb-rate and lb-burst, or a period");
 	if (!source->err && xml_get(source->element, "jitter"))
-		*flow->buckets =
-			bucket_shift(*flow->buckets, get_value(source, "jitter", DIMENSION_TIME));
+		*flow->buckets = bucket_shift(*flow->buckets,
+					      wopanet_value(source, "jitter", DIMENSION_TIME));
 	return source->err;
 }
 
 int wopanet_add_flow(struct builder *builder, const struct xml_element *element,
 		     const struct xml_element *defaults, struct error *error)
 {
-	struct source source = { element, defaults, error, 0 };
-	const char *in_order = get_text(&source, "in-order") ?: "false";
+	struct wopanet_source source = { element, defaults, error, 0 };
+	const char *in_order = wopanet_text(&source, "in-order") ?: "false";
+	struct size largest = get_size(&source, "maximum-packet-size", "max-payload");
+	struct size smallest = get_size(&source, "minimum-packet-size", "min-payload");
 	struct bucket bucket;
 	struct net_flow flow = {
 		.name = xml_get(element, "name"),
@@ -190,11 +239,19 @@ int wopanet_add_flow(struct builder *builder, const struct xml_element *element,
 	if (!flow.in_order && strcasecmp(in_order, "false") && strcmp(in_order, "0"))
 		return error_set(error, "in-order is '%s'; write true or false", in_order);
 	for (int i = 0; i < LABEL_COUNT; i++)
-		flow.labels[i] = get_text(&source, label_names[i]);
-	flow.deadline = fmin(get_value(&source, "deadline", DIMENSION_TIME), INFINITY);
-	flow.max_size = get_size(&source, "maximum-packet-size", "max-payload");
-	flow.min_size = get_size(&source, "minimum-packet-size", "min-payload");
+		flow.labels[i] = wopanet_text(&source, label_names[i]);
+	flow.deadline = fmin(wopanet_value(&source, "deadline", DIMENSION_TIME), INFINITY);
+	flow.max_size = fmax(largest.whole, padded(largest));
+	flow.min_size = fmin(smallest.whole, padded(smallest));
+	/* Padding cannot be meant where the largest packet is given as less. */
+	if (smallest.framed <= flow.max_size && flow.max_size < ETHERNET_MIN_SIZE)
+		flow.min_size = fmin(smallest.whole, smallest.framed);
 	if (source.err || read_curve(&source, &flow))
 		return -1;
-	return builder_add_flow(builder, &flow, DEFAULT_MIN_SIZE, error);
+	pad_bucket(&flow, largest);
+	if (builder_add_flow(builder, &flow, ETHERNET_MIN_SIZE, error))
+		return -1;
+	warn_of_sizes(builder, "largest", largest, flow.max_size);
+	warn_of_sizes(builder, "smallest", smallest, flow.min_size);
+	return read_priority(builder, &source);
 }

@@ -6,27 +6,36 @@
 #include "topology/builder.h"
 #include "topology/xml.h"
 
-#define WOPANET_PORT_ATTRIBUTES \
-	" service-rate service-latency transmission-capacity service-policy "
-#define WOPANET_FABRIC_ATTRIBUTES " fabric-delay-min fabric-delay-max fabric-rto "
+#define WOPANET_PORT_ATTRIBUTES                                                         \
+	" service-rate service-latency transmission-capacity service-policy prop-delay" \
+	" idle-slopes control-burst control-rate best-effort-size"                      \
+	" packet-elimination-function pof-config-implicit reg-config-implicit-ac "
+#define WOPANET_NODE_ATTRIBUTES " tech-latency" WOPANET_PORT_ATTRIBUTES
+#define WOPANET_SWITCH_ATTRIBUTES \
+	" switching-technique fabric-delay-min fabric-delay-max fabric-rto" WOPANET_NODE_ATTRIBUTES
 #define WOPANET_FLOW_ATTRIBUTES                                                            \
 	" arrival-curve lb-burst lb-rate period jitter max-simultaneous-packets deadline " \
 	"maximum-packet-size minimum-packet-size max-payload min-payload overhead "        \
-	"priority in-order seq port src dst vlan "
+	"priority pcp in-order seq port src dst vlan "
 
-/* NAN where not given. */
-struct port_settings {
-	double latency, rate, capacity;
+/* Where attributes are looked up. After a failure, err stays set and lookups give NAN. */
+struct wopanet_source {
+	const struct xml_element *element;
+	const struct xml_element *defaults; /* the network's, or NULL */
+	struct error *error;
+	int err;
 };
 
-int wopanet_read_technology(const struct xml_element *element, struct network *network,
-			    struct error *error);
-int wopanet_read_port(const struct xml_element *element, struct port_settings *port,
-		      struct error *error);
+char *wopanet_text(const struct wopanet_source *from, const char *name);
+double wopanet_value(struct wopanet_source *from, const char *name, enum dimension dimension);
+
+/* Sets a bit in *@functions for each port_function that it turns on. */
+int wopanet_read_technology(struct builder *builder, const struct xml_element *element,
+			    u32 *functions, struct error *error);
 
 /* @defaults is the network's element, whose attributes stand for missing ones. */
-int wopanet_read_fabric(const struct xml_element *element, const struct xml_element *defaults,
-			struct net_fabric *fabric, struct error *error);
+int wopanet_add_node(struct builder *builder, const struct xml_element *element,
+		     const struct xml_element *defaults, struct error *error);
 int wopanet_add_flow(struct builder *builder, const struct xml_element *element,
 		     const struct xml_element *defaults, struct error *error);
 

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "calculus/merge.h"
+
+#include <math.h>
+
+static double least_delay(const struct stop_bounds *bounds)
+{
+	return bounds->delay - bounds->jitter;
+}
+
+/* Any copy may be the only one that comes, so the fast path does not lower the worst delay. */
+static struct stop_bounds join_inputs(const struct analysis *analysis,
+				      const struct net_junction *junction)
+{
+	struct stop_bounds joined = { .copies = junction->input_count };
+	double least = INFINITY;
+
+	for (u32 i = 0; i < junction->input_count; i++) {
+		const struct stop_bounds *input = &analysis->stops[junction->inputs[i]];
+
+		joined.delay = max(joined.delay, input->delay);
+		least = min(least, least_delay(input));
+		joined.copies_jitter += input->curve_jitter / junction->input_count;
+		joined.free_holds = max(joined.free_holds, input->free_holds);
+	}
+	joined.jitter = joined.reorder_jitter = joined.delay - least;
+	return joined;
+}
+
+/*
+ * Theorem 5 for the packets of one input. They are overtaken on their own path by its RTO, and
+ * overtake those of another by the difference in delay, less the @lead that those had.
+ */
+static u64 input_timeout(const struct analysis *analysis, const struct net_junction *junction,
+			 u32 index, double lead)
+{
+	const struct stop_bounds *own = &analysis->stops[junction->inputs[index]];
+	double rto = rto_on_leaving(own);
+
+	for (u32 i = 0; i < junction->input_count; i++)
+		if (i != index)
+			rto = fmax(rto, analysis->stops[junction->inputs[i]].delay -
+						least_delay(own) - lead);
+	return round_bound(rto);
+}
+
+/* Theorem 4 for each path: a packet may take its greatest delay, and then its timeout. */
+static double added_delay(const struct analysis *analysis, const struct net_junction *junction,
+			  const struct stop_bounds *merged, const struct path_timeouts *paths)
+{
+	double added = 0;
+
+	for (u32 i = 0; i < junction->input_count; i++) {
+		double timeout = paths->each[i].id ? paths->each[i].timeout_ns : merged->rto;
+
+		added = fmax(added,
+			     analysis->stops[junction->inputs[i]].delay - merged->delay + timeout);
+	}
+	return added;
+}
+
+double merge_copies(const struct analysis *analysis, u32 index, struct stop_bounds *bounds,
+		    struct path_timeouts *paths)
+{
+	static const struct stop_bounds source;
+	const struct network *network = analysis->network;
+	const struct net_stop *stop = &network->stops[index];
+	const struct net_junction *junction = &network->junctions[stop->junction];
+	const struct stop_bounds *fork = &analysis->stops[stop->parent];
+	double lead;
+
+	*bounds = join_inputs(analysis, junction);
+	/* The copies share what came before their fork, if the delays since then add up. */
+	if (fork->free_holds != bounds->free_holds)
+		fork = &source;
+	bounds->curve_jitter = fmax(bounds->jitter - fork->jitter, 0) + fork->curve_jitter;
+	bounds->regulated_in_disorder = fork->regulated_in_disorder;
+	lead = fmax(source_spacing(&network->flows[stop->flow]),
+		    fork->jitter - rto_on_leaving(fork));
+
+	paths->count = junction->input_count;
+	for (u32 i = 0; i < junction->input_count; i++) {
+		const struct stop_bounds *input = &analysis->stops[junction->inputs[i]];
+
+		paths->each[i] = (struct path_timeout){
+			.id = junction->ids[i],
+			.min_delay_ns = round_least(least_delay(input)),
+			.max_delay_ns = round_bound(input->delay),
+			.timeout_ns = input_timeout(analysis, junction, i, lead),
+		};
+		bounds->rto = fmax(bounds->rto, paths->each[i].timeout_ns);
+	}
+	return added_delay(analysis, junction, bounds, paths);
+}
+
+/*
+ * A copy may be as far from the highest number so far as there are packets in V. Between two
+ * packets that pass lie at most V and the source's own pause.
+ */
+static struct recovery plan_recovery(const struct net_flow *flow, double jitter)
+{
+	double packets = source_packets(flow, jitter);
+
+	return (struct recovery){
+		.history_length = isfinite(packets) ? round_bound(packets + 1) : 0,
+		.reset_timer_ns = round_bound(jitter + source_pause(flow)),
+		.reset_per_loss_ns = round_bound(source_pause(flow)),
+		.match_suffices = round_bound(source_spacing(flow) - jitter) > 0,
+	};
+}
+
+struct merge_plan merge_plan(const struct analysis *analysis, u32 stop)
+{
+	const struct network *network = analysis->network;
+	const struct net_flow *flow = &network->flows[network->stops[stop].flow];
+	bool lossless = analysis_is_lossless(analysis, stop);
+	struct merge_plan plan = {};
+	struct stop_bounds bounds;
+	double added = merge_copies(analysis, stop, &bounds, &plan.paths);
+	double window = bounds.jitter + (lossless ? 0 : added);
+
+	plan.jitter_ns = round_bound(bounds.jitter);
+	plan.timeout_ns = round_bound(bounds.rto);
+	if (plan.timeout_ns)
+		plan.buffer_bytes = round_buffer(flow, source_bytes(flow, window, lossless));
+	plan.recovery = plan_recovery(flow, bounds.jitter);
+	return plan;
+}

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a flow's source can send, and how bounds are rounded. For the analysis. */
+#ifndef RESEQ_CALCULUS_SOURCE_H
+#define RESEQ_CALCULUS_SOURCE_H
+
+#include "calculus/network.h"
+
+/* In the long run. */
+double source_rate(const struct net_flow *flow);
+
+/* The least time between two packets: alpha's pseudo-inverse at 2 Lmin. */
+double source_spacing(const struct net_flow *flow);
+
+/* The longest time between two packets, while it sends all that it may. */
+double source_pause(const struct net_flow *flow);
+
+/* The most that it sends in @window, less one packet if that is @overtaken. */
+double source_bytes(const struct net_flow *flow, double window, bool overtaken);
+
+/* Likewise. INFINITY if its packets may be of any size. */
+double source_packets(const struct net_flow *flow, double window);
+
+/* Rounds up; but if all packets have one size, nothing fills the rest. */
+u64 round_buffer(const struct net_flow *flow, double bytes);
+
+/* Rounds up, but not what is a whole number except for floating-point error. */
+u64 round_bound(double value);
+
+/* The same downwards, for a least delay. */
+u64 round_least(double value);
+
+#endif
