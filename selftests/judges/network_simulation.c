@@ -1,81 +1,73 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "judges/network_simulation.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
+#include "calculus/merge.h"
 #include "common/memory.h"
+#include "judges/event_queue.h"
+#include "judges/port_simulation.h"
 #include "rigs/planned_buffer.h"
 #include "traffic/random.h"
 
+#define MAX_PACKETS    128 /* of a flow */
+#define MAX_FLOW_STOPS 256
+
 struct packet {
 	struct reseq_host_packet host;
-	u64 sent;
+	struct queued_packet queued;
+	u64 sent, at_port;
 	u32 number;
+	u32 stop;  /* that it is bound for */
+	u32 input; /* by which it comes to a junction */
 	bool slow;
+	u64 spared[MAX_FLOW_STOPS / 64]; /* the stops on the way to which it is not lost */
 };
 
-/* A packet that comes out of a stop's fabric, or without one, the timer of its buffer. */
-struct event {
-	u64 time, serial;
-	u32 stop;
-	struct packet *packet;
+/* At one time they happen in this order. So a packet that comes at its deadline is in time. */
+enum event_kind {
+	EVENT_ARRIVAL,	 /* out of a stop's fabric, or at a junction */
+	EVENT_TIMER,	 /* of a stop's buffer */
+	EVENT_REGULATED, /* out of a junction's regulator */
+	EVENT_QUEUED,	 /* at a port, after its latency */
+	EVENT_LINE_FREE,
 };
 
 struct port {
-	u64 finish; /* if it had no latency, and served at exactly its rate */
-	u64 line_free;
+	struct simulated_port queues;
+	u64 latency_free[NET_MAX_CLASSES], fabric_free;
 };
 
 struct stop {
 	struct planned_buffer *buffer;
-	u64 timer, fabric_free;
-	u32 highest;
+	u64 timer;
+	u64 tokens_full, regulator_free;
+	u32 highest_in, highest_out;
+	bool came[MAX_PACKETS + 1], left[MAX_PACKETS + 1];
 };
 
 struct simulation {
 	const struct network *network;
 	struct adversary adversary;
-	struct event *heap;
-	size_t count, capacity;
-	u64 serial;
+	struct event_queue events;
 	struct port *ports;
 	struct stop *stops;
 	struct observation *seen;
 };
 
-/* A packet that comes at the very deadline is in time. */
-static bool is_before(const struct event *a, const struct event *b)
+static void schedule(struct simulation *sim, enum event_kind kind, u64 time, u32 place,
+		     struct packet *packet)
 {
-	if (a->time != b->time)
-		return a->time < b->time;
-	return !a->packet != !b->packet ? !b->packet : a->serial < b->serial;
-}
+	u64 rank = (u64)kind << 48;
 
-static void schedule(struct simulation *sim, u64 time, u32 stop, struct packet *packet)
-{
-	struct event event = { time, sim->serial++, stop, packet };
-	size_t at = sim->count;
-
-	sim->heap = array_grow(sim->heap, sim->count++, &sim->capacity, sizeof(event));
-	for (; at && is_before(&event, &sim->heap[(at - 1) / 2]); at = (at - 1) / 2)
-		sim->heap[at] = sim->heap[(at - 1) / 2];
-	sim->heap[at] = event;
-}
-
-static struct event next_event(struct simulation *sim)
-{
-	struct event *heap = sim->heap, first = heap[0], last = heap[--sim->count];
-	size_t at = 0;
-
-	for (size_t child = 1; child < sim->count; at = child, child = 2 * at + 1) {
-		child += child + 1 < sim->count && is_before(&heap[child + 1], &heap[child]);
-		if (!is_before(&heap[child], &last))
-			break;
-		heap[at] = heap[child];
-	}
-	heap[at] = last;
-	return first;
+	/* Upstream first. The theorems know no ties, so copies that meet in one keep their order. */
+	if (kind == EVENT_TIMER)
+		rank = (u64)place << 16 | U16_MAX;
+	if (kind == EVENT_ARRIVAL && net_is_merge(sim->network, &sim->network->stops[place]))
+		rank = (u64)place << 16 | packet->number;
+	event_add(&sim->events, (struct event){ time, rank, 0, kind, place, packet });
 }
 
 static bool chance(struct simulation *sim, u32 percent)
@@ -83,115 +75,219 @@ static bool chance(struct simulation *sim, u32 percent)
 	return random_below(&sim->adversary.seed, 100) < percent;
 }
 
-static bool is_slow(struct simulation *sim, u32 stop, const struct packet *packet, bool in_fabric)
+static bool is_slow(struct simulation *sim, const struct packet *packet, bool in_fabric)
 {
 	const struct network *network = sim->network;
 
 	if (sim->adversary.script)
-		return sim->adversary.script(network->nodes[network->stops[stop].node].name,
+		return sim->adversary.script(network->nodes[network->stops[packet->stop].node].name,
 					     packet->number, in_fabric);
 	return chance(sim, sim->adversary.whim_percent) ? chance(sim, 50) : packet->slow;
 }
 
-static u64 time_for(u32 bytes, double rate)
+static const struct net_flow *flow_at(const struct simulation *sim, u32 stop)
 {
-	return llround(bytes / rate);
+	return &sim->network->flows[sim->network->stops[stop].flow];
 }
 
-/* Returns when the packet's last bit reaches @stop. */
-static u64 cross_port(struct simulation *sim, u32 stop, const struct packet *packet, u64 now)
+/* A copy of @packet, bound for @stop. */
+static struct packet *fork_packet(const struct packet *packet, u32 stop)
 {
-	u32 index = sim->network->stops[stop].port, len = packet->host.len;
-	const struct net_port *settings = &sim->network->ports[index];
-	struct port *port = &sim->ports[index];
+	struct packet *copy = xcalloc(1, sizeof(*copy));
 
-	port->finish = max(port->finish, now) + time_for(len, settings->services->rate);
-	if (is_slow(sim, stop, packet, false))
-		port->line_free = port->finish + llround(settings->services->latency);
-	else
-		port->line_free = max(port->line_free, now) + time_for(len, settings->capacity);
-	sim->seen[stop].port_delay = max(sim->seen[stop].port_delay, port->line_free - now);
-	return port->line_free;
+	*copy = *packet;
+	copy->stop = stop;
+	return copy;
 }
 
-static u64 cross_fabric(struct simulation *sim, u32 stop, const struct packet *packet, u64 now)
+static void enter_port(struct simulation *sim, struct packet *packet, u64 now)
 {
-	const struct net_fabric *fabric =
-		&sim->network->nodes[sim->network->stops[stop].node].fabric;
+	const struct net_stop *stop = &sim->network->stops[packet->stop];
+	struct port *port = &sim->ports[stop->port];
+	u64 *ready = &port->latency_free[net_queue_class(sim->network, stop)];
 
-	now += llround(is_slow(sim, stop, packet, true) ? fabric->max_delay : fabric->min_delay);
+	packet->at_port = now;
+	packet->queued = (struct queued_packet){ .len = packet->host.len,
+						 .slow = is_slow(sim, packet, false) };
+	if (packet->queued.slow)
+		now += llround(port->queues.settings->services->latency);
+	*ready = max(*ready, now);
+	schedule(sim, EVENT_QUEUED, *ready, stop->port, packet);
+}
+
+static bool is_lost(struct simulation *sim, const struct packet *packet)
+{
+	u32 index = packet->stop - flow_at(sim, packet->stop)->first_stop;
+
+	if (packet->spared[index / 64] & BIT_ULL(index % 64))
+		return chance(sim, sim->adversary.loss_percent);
+	return chance(sim, max(sim->adversary.loss_percent, sim->adversary.copy_loss_percent));
+}
+
+/* Its last bit leaves the port at @now. */
+static void cross_line(struct simulation *sim, struct packet *packet, u64 now)
+{
+	const struct net_stop *stop = &sim->network->stops[packet->stop];
+	const struct net_fabric *fabric = &sim->network->nodes[stop->node].fabric;
+	struct observation *seen = &sim->seen[packet->stop];
+	struct port *port = &sim->ports[stop->port];
+
+	seen->port_delay = max(seen->port_delay, now - packet->at_port);
+	if (is_lost(sim, packet)) {
+		free(packet);
+		return;
+	}
+	now += llround(port->queues.settings->propagation);
+	now += llround(is_slow(sim, packet, true) ? fabric->max_delay : fabric->min_delay);
 	if (fabric->rto == 0)
-		now = sim->stops[stop].fabric_free = max(sim->stops[stop].fabric_free, now);
-	return now;
+		now = port->fabric_free = max(port->fabric_free, now);
+	schedule(sim, EVENT_ARRIVAL, now, packet->stop, packet);
 }
 
-static void leave_stop(struct simulation *sim, u32 stop, struct packet *packet, u64 now)
+static void serve_port(struct simulation *sim, u32 port, u64 now)
+{
+	u64 next;
+	struct queued_packet *sent = port_serve(&sim->ports[port].queues, now, &next);
+
+	if (sent)
+		cross_line(sim, container_of(sent, struct packet, queued), next);
+	if (next)
+		schedule(sim, EVENT_LINE_FREE, next, port, NULL);
+}
+
+static void leave_stop(struct simulation *sim, struct packet *packet, u64 now)
 {
 	const struct network *network = sim->network;
-	struct observation *seen = &sim->seen[stop];
+	struct observation *seen = &sim->seen[packet->stop];
+	struct stop *state = &sim->stops[packet->stop];
 
 	seen->least_delay =
 		seen->left++ ? min(seen->least_delay, now - packet->sent) : now - packet->sent;
 	seen->most_delay = max(seen->most_delay, now - packet->sent);
-	seen->out_of_order += packet->number < sim->stops[stop].highest;
-	sim->stops[stop].highest = max(sim->stops[stop].highest, packet->number);
+	seen->out_of_order += packet->number < state->highest_out;
+	seen->duplicates += state->left[packet->number];
+	state->highest_out = max(state->highest_out, packet->number);
+	state->left[packet->number] = true;
 
-	for (u32 next = stop; next < network->flows[network->stops[stop].flow].end_stop; next++) {
-		struct packet *copy;
-		u64 arrival;
+	for (u32 next = packet->stop; next < flow_at(sim, packet->stop)->end_stop; next++) {
+		const struct net_junction *junction = net_junction(network, &network->stops[next]);
 
-		if (network->stops[next].parent != stop)
-			continue;
-		arrival = cross_port(sim, next, packet, now);
-		if (chance(sim, sim->adversary.loss_percent))
-			continue;
-		copy = xcalloc(1, sizeof(*copy));
-		*copy = *packet;
-		schedule(sim, cross_fabric(sim, next, copy, arrival), next, copy);
+		if (!junction && network->stops[next].parent == packet->stop)
+			enter_port(sim, fork_packet(packet, next), now);
+		for (packet->input = 0; junction && packet->input < junction->input_count;
+		     packet->input++)
+			if (junction->inputs[packet->input] == packet->stop)
+				schedule(sim, EVENT_ARRIVAL, now, next, fork_packet(packet, next));
 	}
 	free(packet);
 }
 
-static void run_buffer(struct simulation *sim, const struct event *event)
+/* A packet waits for its own flow's tokens, and for those that are ahead of it in the queue. */
+static void regulate(struct simulation *sim, struct packet *packet, u64 now)
 {
-	struct observation *seen = &sim->seen[event->stop];
-	struct stop *stop = &sim->stops[event->stop];
+	const struct network *network = sim->network;
+	const struct net_junction *junction = net_junction(network, &network->stops[packet->stop]);
+	u64 *queue_free;
+
+	if (!junction || junction->regulator == NET_NONE) {
+		leave_stop(sim, packet, now);
+		return;
+	}
+	queue_free = &sim->stops[network->junctions[junction->regulator].stop].regulator_free;
+	*queue_free = take_tokens(flow_at(sim, packet->stop)->buckets, packet->host.len,
+				  max(now, *queue_free), &sim->stops[packet->stop].tokens_full);
+	schedule(sim, EVENT_REGULATED, *queue_free, packet->stop, packet);
+}
+
+static void run_buffer(struct simulation *sim, u32 index, struct packet *packet, u64 now)
+{
+	struct observation *seen = &sim->seen[index];
+	struct stop *stop = &sim->stops[index];
 	struct reseq_engine *engine = &stop->buffer->engine;
-	struct packet *packet = event->packet;
 	struct reseq_host_packet *released;
 	u64 burst = 0;
 
 	if (!packet)
-		reseq_expire(engine, event->time + 1);
-	else if (!planned_buffer_put(stop->buffer, &packet->host, packet->number, event->time))
+		reseq_expire(engine, now + 1);
+	else if (!planned_buffer_put(stop->buffer, &packet->host, packet->number, packet->input,
+				     now))
 		free(packet);
 	while ((released = planned_buffer_take(stop->buffer))) {
 		burst += released->len;
-		leave_stop(sim, event->stop, container_of(released, struct packet, host),
-			   event->time);
+		regulate(sim, container_of(released, struct packet, host), now);
 	}
 	seen->burst_bytes = max(seen->burst_bytes, burst);
 	seen->held_bytes = engine->totals.peak_bytes;
 	seen->rto = engine->totals.counters.max_rto;
 	if (reseq_deadline(engine) != RESEQ_NEVER && reseq_deadline(engine) != stop->timer) {
 		stop->timer = reseq_deadline(engine);
-		schedule(sim, stop->timer, event->stop, NULL);
+		schedule(sim, EVENT_TIMER, stop->timer, index, NULL);
 	}
 }
 
-/* The bucket is full at *@full. Returns the first moment from @now on that has the tokens. */
-static u64 take_tokens(const struct bucket *bucket, u32 len, u64 now, u64 *full)
+static void arrive(struct simulation *sim, struct packet *packet, u64 now)
 {
-	u64 depth = time_for(bucket->burst, bucket->rate);
+	struct observation *seen = &sim->seen[packet->stop];
+	struct stop *stop = &sim->stops[packet->stop];
 
-	*full = max(*full, now) + time_for(len, bucket->rate);
-	return max(now + depth, *full) - depth;
+	seen->arrived += !stop->came[packet->number];
+	seen->farthest = max(seen->farthest, (u32)abs((int)(packet->number - stop->highest_in)));
+	stop->came[packet->number] = true;
+	stop->highest_in = max(stop->highest_in, packet->number);
+	if (stop->buffer)
+		run_buffer(sim, packet->stop, packet, now);
+	else
+		regulate(sim, packet, now);
+}
+
+static void handle(struct simulation *sim, const struct event *event)
+{
+	struct packet *packet = event->packet;
+
+	if (event->kind == EVENT_ARRIVAL) {
+		arrive(sim, packet, event->time);
+	} else if (event->kind == EVENT_TIMER) {
+		run_buffer(sim, event->place, NULL, event->time);
+	} else if (event->kind == EVENT_REGULATED) {
+		leave_stop(sim, packet, event->time);
+	} else if (event->kind == EVENT_QUEUED) {
+		port_enqueue(&sim->ports[event->place].queues,
+			     net_queue_class(sim->network, &sim->network->stops[packet->stop]),
+			     &packet->queued, event->time);
+		/* Now and then, a lower class begins an instant before a higher one comes. */
+		if (chance(sim, 50))
+			serve_port(sim, event->place, event->time);
+		else
+			schedule(sim, EVENT_LINE_FREE, event->time, event->place, NULL);
+	} else {
+		serve_port(sim, event->place, event->time);
+	}
+}
+
+/* One route to each destination, by chance. */
+static void spare_routes(struct simulation *sim, const struct net_flow *flow, struct packet *packet)
+{
+	const struct network *network = sim->network;
+
+	for (u32 end = flow->first_stop; end < flow->end_stop; end++) {
+		for (u32 at = end; network->stops[end].destination && at != NET_NONE;) {
+			const struct net_junction *junction =
+				net_junction(network, &network->stops[at]);
+			u32 index = at - flow->first_stop;
+
+			packet->spared[index / 64] |= BIT_ULL(index % 64);
+			at = !junction ? network->stops[at].parent :
+					 junction->inputs[random_below(&sim->adversary.seed,
+								       junction->input_count)];
+		}
+	}
 }
 
 static void emit_flow(struct simulation *sim, const struct net_flow *flow)
 {
 	u64 *seed = &sim->adversary.seed, now = 0, full = 0, period_start = 0;
 
+	assert(flow->end_stop - flow->first_stop <= MAX_FLOW_STOPS);
 	for (u32 number = 1; number <= sim->adversary.packets; number++) {
 		struct packet *packet = xcalloc(1, sizeof(*packet));
 		bool pause = chance(sim, sim->adversary.pause_percent);
@@ -208,8 +304,46 @@ static void emit_flow(struct simulation *sim, const struct net_flow *flow)
 		}
 		packet->sent = now;
 		packet->number = number;
+		packet->stop = flow->first_stop;
 		packet->slow = chance(sim, sim->adversary.slow_percent);
-		schedule(sim, now, flow->first_stop, packet);
+		spare_routes(sim, flow, packet);
+		schedule(sim, EVENT_ARRIVAL, now, packet->stop, packet);
+	}
+}
+
+static struct planned_buffer *make_buffer(const struct analysis *plan, u32 stop,
+					  const struct adversary *adversary)
+{
+	bool merges = net_is_merge(plan->network, &plan->network->stops[stop]);
+	struct buffer_plan figures = {};
+
+	if (plan->stops[stop].timeout == 0)
+		return merges ? planned_eliminator_new() : NULL;
+	figures.timeout = (u64)plan->stops[stop].timeout - adversary->timeout_cut;
+	figures.bytes = analysis_buffer_bytes(plan, stop) - adversary->bytes_cut;
+	if (merges)
+		figures.paths = merge_plan(plan, stop).paths;
+	return planned_buffer_new(&figures);
+}
+
+static void prepare(struct simulation *sim, const struct analysis *plan)
+{
+	const struct network *network = sim->network;
+
+	for (u32 i = 0; i < network->port_count; i++)
+		sim->ports[i].queues = (struct simulated_port){
+			.settings = &network->ports[i],
+			.frozen_credit = sim->adversary.frozen_credit,
+			.sending = SENDING_NOTHING,
+		};
+	for (u32 i = 0; i < network->stop_count; i++) {
+		const struct net_stop *stop = &network->stops[i];
+		u32 port = stop->port;
+
+		sim->stops[i].buffer = make_buffer(plan, i, &sim->adversary);
+		if (port != NET_NONE)
+			sim->ports[port].queues.queues[net_queue_class(network, stop)].idle_slope =
+				net_idle_slope(&network->ports[port], flow_at(sim, i));
 	}
 }
 
@@ -224,26 +358,19 @@ struct observation *simulate_network(const struct analysis *plan, struct adversa
 		.seen = xcalloc(network->stop_count, sizeof(*sim.seen)),
 	};
 
-	for (u32 i = 0; i < network->stop_count; i++)
-		if (plan->stops[i].timeout > 0)
-			sim.stops[i].buffer = planned_buffer_new(
-				(u64)plan->stops[i].timeout - adversary.timeout_cut,
-				analysis_buffer_bytes(plan, i) - adversary.bytes_cut);
+	assert(adversary.packets <= MAX_PACKETS);
+	prepare(&sim, plan);
 	for (size_t i = 0; i < network->flow_count; i++)
 		emit_flow(&sim, &network->flows[i]);
-	while (sim.count) {
-		struct event event = next_event(&sim);
+	while (sim.events.count) {
+		struct event event = event_take(&sim.events);
 
-		sim.seen[event.stop].arrived += !!event.packet;
-		if (sim.stops[event.stop].buffer)
-			run_buffer(&sim, &event);
-		else if (event.packet)
-			leave_stop(&sim, event.stop, event.packet, event.time);
+		handle(&sim, &event);
 	}
 	for (u32 i = 0; i < network->stop_count; i++)
 		planned_buffer_free(sim.stops[i].buffer);
 	free(sim.stops);
 	free(sim.ports);
-	free(sim.heap);
+	free(sim.events.heap);
 	return sim.seen;
 }

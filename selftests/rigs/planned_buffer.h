@@ -1,22 +1,33 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The paper's buffer, for one flow that starts at number 1, on the real engine. */
+/* A buffer as it was planned, for one flow that starts at number 1, on the real engine. */
 #ifndef SELFTESTS_PLANNED_BUFFER_H
 #define SELFTESTS_PLANNED_BUFFER_H
 
+#include "calculus/redundancy.h"
 #include "core/engine.h"
+
+struct buffer_plan {
+	u64 timeout, bytes;
+	struct path_timeouts paths; /* those with an ID have their own timeout */
+	bool ordered_paths;
+};
 
 struct planned_buffer {
 	struct reseq_engine engine;
 	struct reseq_rule rule;
-	void *memory;
+	void *memory, *path_memory;
 };
 
-struct planned_buffer *planned_buffer_new(u64 timeout, u64 bytes);
+struct planned_buffer *planned_buffer_new(const struct buffer_plan *plan);
+
+/* It passes the first copy of each packet at once. */
+struct planned_buffer *planned_eliminator_new(void);
+
 void planned_buffer_free(struct planned_buffer *buffer);
 
-/* Returns false if the packet is discarded. */
+/* Returns false if the packet is discarded. @path counts from zero. */
 bool planned_buffer_put(struct planned_buffer *buffer, struct reseq_host_packet *packet, u64 number,
-			u64 now);
+			u32 path, u64 now);
 
 /* The next packet that may leave, or NULL. */
 struct reseq_host_packet *planned_buffer_take(struct planned_buffer *buffer);

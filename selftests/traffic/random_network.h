@@ -5,8 +5,16 @@
 
 #include "topology/reader.h"
 
-/* A mesh of 2 to @switches switches, and 1 to @flows flows. It may be overloaded. */
-struct network *random_network(u64 seed, unsigned int switches, unsigned int flows);
+enum network_feature {
+	WITH_PRIORITIES = 1 << 0,
+	WITH_SHAPERS = 1 << 1,
+	WITH_COPIES = 1 << 2,
+	WITH_REGULATORS = 1 << 3,
+	ALL_FEATURES = (1 << 4) - 1,
+};
+
+/* A mesh of 2 to @switches switches, and 1 to @flows flows. It may have no bounds. */
+struct network *random_network(u64 seed, unsigned int switches, unsigned int flows, u32 features);
 
 /* Ends the test if @text is refused. */
 struct network *network_from_text(const char *text);

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The network analysis against a simulation. An argument sets the number of networks. */
+/* The network analysis against a simulation. An argument sets the networks of each kind. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "calculus/merge.h"
 #include "calculus/placement.h"
 #include "judges/network_simulation.h"
 #include "traffic/random.h"
@@ -10,10 +12,41 @@
 #include "unit/tap.h"
 
 struct tally {
-	u64 networks, packets, buffers;
-	u64 late, jittery, slow_ports, discards, disorder;
-	u64 full_timeouts, full_buffers; /* bounds that were reached */
+	u64 networks, packets, buffers, merges, interleaved;
+	u64 late, early, slow_ports, discards, disorder, duplicates, beyond_history;
+	u64 full_timeouts, full_buffers;		     /* bounds that were reached */
+	double nearest_delay, nearest_merge, nearest_shaper; /* as shares of their bounds */
 };
+
+static void judge_port(const struct analysis *plan, u32 index, const struct observation *seen,
+		       struct tally *tally)
+{
+	const struct network *network = plan->network;
+	const struct net_stop *stop = &network->stops[index];
+	double bound = analysis_port_delay(plan, index);
+
+	tally->slow_ports += seen->port_delay > round_bound(bound);
+	if (net_idle_slope(&network->ports[stop->port], &network->flows[stop->flow]) > 0)
+		tally->nearest_shaper = fmax(tally->nearest_shaper, seen->port_delay / bound);
+}
+
+static void judge_junction(const struct analysis *plan, u32 index, const struct observation *seen,
+			   struct tally *tally)
+{
+	const struct net_stop *stop = &plan->network->stops[index];
+	const struct net_junction *junction = net_junction(plan->network, stop);
+
+	tally->interleaved += junction->regulator < stop->junction;
+	if (junction->input_count == 1)
+		return;
+	tally->merges++;
+	tally->duplicates += seen->duplicates;
+	tally->nearest_merge =
+		fmax(tally->nearest_merge, seen->most_delay / plan->stops[index].delay);
+	if (analysis_is_lossless(plan, index))
+		tally->beyond_history +=
+			seen->farthest >= merge_plan(plan, index).recovery.history_length;
+}
 
 static void judge(const struct analysis *plan, const struct observation *seen, struct tally *tally)
 {
@@ -23,16 +56,21 @@ static void judge(const struct analysis *plan, const struct observation *seen, s
 		const struct stop_bounds *bounds = &plan->stops[i];
 		const struct net_stop *stop = &network->stops[i];
 
-		if (stop->port == NET_NONE) {
+		if (stop->parent == NET_NONE)
 			tally->packets += seen->left;
-			continue;
-		}
+		else if (stop->port == NET_NONE)
+			judge_junction(plan, i, seen, tally);
+		else
+			judge_port(plan, i, seen, tally);
 		tally->late += seen->most_delay > round_bound(bounds->delay);
-		tally->jittery +=
-			seen->most_delay - seen->least_delay > round_bound(bounds->jitter);
-		tally->slow_ports += seen->port_delay > round_bound(plan->port_delays[stop->port]);
-		tally->discards += seen->arrived - seen->left;
-		if (network->flows[stop->flow].in_order && stop->destination)
+		tally->early += seen->left &&
+				seen->least_delay < round_least(bounds->delay - bounds->jitter);
+		tally->discards += seen->arrived + seen->duplicates - seen->left;
+		if (stop->destination)
+			tally->nearest_delay =
+				fmax(tally->nearest_delay, seen->most_delay / bounds->delay);
+		if (bounds->timeout > 0 ||
+		    (network->flows[stop->flow].in_order && stop->destination))
 			tally->disorder += seen->out_of_order;
 		if (bounds->timeout == 0)
 			continue;
@@ -44,23 +82,27 @@ static void judge(const struct analysis *plan, const struct observation *seen, s
 
 static u64 violations(const struct tally *tally)
 {
-	return tally->late + tally->jittery + tally->slow_ports + tally->discards + tally->disorder;
+	return tally->late + tally->early + tally->slow_ports + tally->discards + tally->disorder +
+	       tally->duplicates + tally->beyond_history;
 }
 
-static void try_network(u64 seed, struct analysis_settings settings, struct adversary adversary,
+static void try_network(u64 seed, u32 features, bool lossless, struct adversary adversary,
 			struct tally *tally)
 {
-	struct network *network = random_network(seed, 5, seed % 2 ? 2 : 7);
-	struct analysis *plan = analysis_new(network, settings);
+	struct network *network = random_network(seed, 5, seed % 2 ? 2 : 7, features);
+	struct analysis *plan =
+		analysis_new(network, (struct analysis_settings){ .lossless = lossless });
 	struct observation *seen;
 	struct error error;
 
 	adversary.seed = ~seed;
 	adversary.packets = 80;
-	adversary.loss_percent = settings.lossless ? 0 : 1 + random_below(&adversary.seed, 15);
-	adversary.slow_percent = 3 + random_below(&adversary.seed, 40);
+	adversary.loss_percent = lossless ? 0 : 1 + random_below(&adversary.seed, 15);
+	adversary.copy_loss_percent = 25 * random_below(&adversary.seed, 5);
+	adversary.slow_percent = 3 + random_below(&adversary.seed, seed % 3 ? 40 : 97);
 	adversary.whim_percent = 30 * random_below(&adversary.seed, 3);
 	adversary.pause_percent = random_below(&adversary.seed, 12);
+	adversary.frozen_credit = random_below(&adversary.seed, 2);
 	for (size_t i = 0; i < network->stop_count; i++)
 		plan->placed[i] = random_below(&adversary.seed, 3) < seed % 4;
 	if (!analysis_run(plan, &error)) {
@@ -73,32 +115,49 @@ static void try_network(u64 seed, struct analysis_settings settings, struct adve
 	network_free(network);
 }
 
-static void test_random_networks(u64 count, bool lossless)
+static void test_random_networks(const char *name, u32 features, u64 count)
 {
-	struct analysis_settings settings = { .lossless = lossless };
-	const char *name = lossless ? "lossless" : "lossy";
-	struct tally tally = {}, short_timeout = {}, small_buffer = {};
+	struct tally tally = {};
+	u64 seed;
 
-	for (u64 seed = 0; seed < count; seed++) {
-		u64 before = violations(&tally);
+	for (seed = 0; tally.networks < count && seed < 2 * count; seed++) {
+		u64 before = violations(&tally), networks = tally.networks;
 
-		try_network(seed, settings, (struct adversary){}, &tally);
+		try_network(seed, features, true, (struct adversary){}, &tally);
+		tally.networks = networks;
+		try_network(seed, features, false, (struct adversary){}, &tally);
 		if (!before && violations(&tally))
 			tap_note("the first violation is with seed %llu", seed);
 	}
-	tap_note("%llu networks, %llu packets, %llu buffers; T reached in %llu, B in %llu",
-		 tally.networks, tally.packets, tally.buffers, tally.full_timeouts,
-		 tally.full_buffers);
-	tap_ok(tally.networks > count / 2, "%s: most random networks have bounds", name);
+	tap_note(
+		"%llu packets, %llu merges, %llu interleaved, %llu buffers; T reached in %llu, B in %llu",
+		tally.packets, tally.merges, tally.interleaved, tally.buffers, tally.full_timeouts,
+		tally.full_buffers);
+	tap_note("nearest to its bound: end to end %.1f%%, at a merge %.1f%%, at a shaper %.1f%%",
+		 100 * tally.nearest_delay, 100 * tally.nearest_merge, 100 * tally.nearest_shaper);
+	tap_equal(tally.networks, count, "%s: networks with bounds, of %llu", name, seed);
 	tap_equal(tally.late, 0, "%s: no delay is above its bound", name);
-	tap_equal(tally.jittery, 0, "%s: no jitter is above its bound", name);
+	tap_equal(tally.early, 0, "%s: nor below it by more than the jitter", name);
 	tap_equal(tally.slow_ports, 0, "%s: no port is slower than its bound", name);
 	tap_equal(tally.discards, 0, "%s: no buffer discards a packet", name);
 	tap_equal(tally.disorder, 0, "%s: every flow that needs order has it", name);
+	if (features & WITH_REGULATORS)
+		tap_ok(tally.interleaved, "%s: some regulators are interleaved", name);
+	if (!(features & WITH_COPIES))
+		return;
+	tap_ok(tally.merges && !tally.duplicates, "%s: one copy of each packet goes on", name);
+	tap_equal(tally.beyond_history, 0, "%s: 802.1CB's history is long enough", name);
+}
+
+static void test_cuts(bool lossless)
+{
+	const char *name = lossless ? "lossless" : "lossy";
+	struct tally short_timeout = {}, small_buffer = {};
 
 	for (u64 seed = 0; seed < 150; seed++) {
-		try_network(seed, settings, (struct adversary){ .timeout_cut = 1 }, &short_timeout);
-		try_network(seed, settings, (struct adversary){ .bytes_cut = 1 }, &small_buffer);
+		try_network(seed, 0, lossless, (struct adversary){ .timeout_cut = 1 },
+			    &short_timeout);
+		try_network(seed, 0, lossless, (struct adversary){ .bytes_cut = 1 }, &small_buffer);
 	}
 	tap_ok(short_timeout.discards, "%s: a nanosecond less of T would be noticed", name);
 	tap_ok(small_buffer.discards, "%s: a byte less of B would be noticed", name);
@@ -134,8 +193,7 @@ static void test_unsafe_step(bool paper)
 	tap_equal(seen[S2].burst_bytes, 320, "%s: it releases five packets at once", name);
 	tap_equal(seen[H2].port_delay, 15036, "%s: the sixth waits 15.036 us at the port", name);
 	tap_equal(violations(&tally), paper, "%s: that %s the bound of %llu ns", name,
-		  paper ? "breaks" : "keeps",
-		  round_bound(plan->port_delays[network->stops[H2].port]));
+		  paper ? "breaks" : "keeps", round_bound(analysis_port_delay(plan, H2)));
 	tap_equal(analysis_is_unsafe(plan, S2), paper, "%s: %s warning", name, paper ? "a" : "no");
 	free(seen);
 	analysis_free(plan);
@@ -144,11 +202,14 @@ static void test_unsafe_step(bool paper)
 
 int main(int argc, char **argv)
 {
-	u64 count = argc > 1 ? strtoull(argv[1], NULL, 10) : 800;
+	u64 count = argc > 1 ? strtoull(argv[1], NULL, 10) : 150;
 
 	test_unsafe_step(true);
 	test_unsafe_step(false);
-	test_random_networks(count, true);
-	test_random_networks(count, false);
+	test_cuts(true);
+	test_cuts(false);
+	test_random_networks("one class", 0, count);
+	test_random_networks("priorities", WITH_PRIORITIES, count);
+	test_random_networks("shapers", WITH_SHAPERS, count);
 	return tap_done();
 }

@@ -92,7 +92,8 @@ static void test_small_networks(void)
 	u64 tried = 0, different = 0, unproven = 0, infeasible = 0;
 
 	for (u64 seed = 0; seed < 200; seed++) {
-		struct network *network = random_network(seed, 4, 4);
+		struct network *network =
+			random_network(seed, 4, 4, seed % 3 ? 0 : WITH_PRIORITIES | WITH_COPIES);
 		struct analysis *analysis = analysis_new(network, (struct analysis_settings){});
 		size_t count, budget = budget_for(seed, 1);
 		u32 stops[MAX_FREE_STOPS];
@@ -121,7 +122,7 @@ static void test_larger_networks(void)
 	u64 local = 0, worse = 0, better = 0;
 
 	for (u64 seed = 0; seed < 60; seed++) {
-		struct network *network = random_network(seed, 6, 10);
+		struct network *network = random_network(seed, 6, 10, 0);
 		struct analysis *analysis = analysis_new(network, (struct analysis_settings){});
 		size_t budget = budget_for(seed, network->flow_count);
 		u64 fixed = least_of_strategies(analysis, budget), found;

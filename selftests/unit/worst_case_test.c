@@ -91,13 +91,14 @@ static void wait_until(struct planned_buffer *buffer, u64 time, struct outcome *
 
 static struct outcome play(struct trace *trace, u64 timeout, u64 bytes)
 {
-	struct planned_buffer *buffer = planned_buffer_new(timeout, bytes);
+	struct planned_buffer *buffer =
+		planned_buffer_new(&(struct buffer_plan){ .timeout = timeout, .bytes = bytes });
 	struct outcome outcome = {};
 
 	for (struct packet *next = trace->packets; next < trace->packets + trace->count; next++) {
 		wait_until(buffer, next->arrival, &outcome);
 		outcome.discarded +=
-			!planned_buffer_put(buffer, &next->host, next->number, next->arrival);
+			!planned_buffer_put(buffer, &next->host, next->number, 0, next->arrival);
 		collect(buffer, next->arrival, &outcome);
 	}
 	wait_until(buffer, RESEQ_NEVER, &outcome);
