@@ -96,7 +96,7 @@ static bool read_tcp(const u8 *tcp, struct reseq_frame *frame, const struct rese
 	reading->number = read_be32(tcp + 4);
 	reading->span = frame_left(frame) - header_len + syn + fin;
 	reading->flags = syn * RESEQ_SYN | fin * RESEQ_FIN | rst * RESEQ_RST;
-	if (rule->least_timeout && header_len >= TCP_HEADER_LEN + 12)
+	if (header_len >= TCP_HEADER_LEN + 12)
 		read_tcp_timestamp(frame, reading);
 	/* A pure ACK has no turn to wait for. */
 	return reading->span || rst;

@@ -44,7 +44,8 @@ struct reseq_engine {
 	u32 memory; /* the cost of the packets that were held and have not left */
 	u32 memory_limit;
 	struct reseq_totals totals;
-	void *paths; /* NULL until the host adds them */
+	struct reseq_packet *discarded;
+	struct reseq_path_table *paths; /* NULL until the host adds it */
 };
 
 /* @memory is reseq_engine_size(flows) zeroed bytes. The limits start at their defaults. */
@@ -63,14 +64,24 @@ enum reseq_verdict reseq_arrive(struct reseq_engine *engine, const struct reseq_
 				const struct reseq_reading *reading, struct reseq_packet *packet,
 				u32 cost, u64 now);
 
-/* Applies the earliest deadline, which must exist. */
+/*
+ * A batch of @count packets, numbered one after the other from @reading's number, as one
+ * @packet. It is ready if it is in order and its flow holds nothing. If not, this returns
+ * false and has done nothing, and the host gives each packet to reseq_arrive().
+ */
+bool reseq_arrive_run(struct reseq_engine *engine, const struct reseq_rule *rule,
+		      const struct reseq_reading *reading, struct reseq_packet *packet, u32 count,
+		      u64 now);
+
+/* Applies the earliest deadline, which must exist. It may make no packet ready. */
 void reseq_timeout(struct reseq_engine *engine);
 
-/* Call these after changing a rule's timeout, and before its flows lose their meaning. */
+/* Call these after any change to a rule, and before its flows lose their meaning. */
 void reseq_retime_rule(struct reseq_engine *engine, const struct reseq_rule *rule, u64 now);
 void reseq_forget_rule(struct reseq_engine *engine, const struct reseq_rule *rule, u64 now);
 
-/* Forgets every flow, and puts the held packets in the ready queue to be discarded. */
+/* Both forget every flow, and make all packets ready: to leave, or to be discarded. */
+void reseq_flush(struct reseq_engine *engine, u64 now);
 void reseq_purge(struct reseq_engine *engine);
 
 /* The last moment at which a missing packet is still in time, or RESEQ_NEVER. */
@@ -95,6 +106,19 @@ static inline enum reseq_verdict reseq_pass(struct reseq_engine *engine,
 	}
 	engine->totals.passed++;
 	return RESEQ_READY;
+}
+
+/*
+ * A packet that was held, turned out to be a copy, and has been counted; or NULL.
+ * Any call that takes the time may leave some for the host to discard.
+ */
+static inline struct reseq_packet *reseq_take_discarded(struct reseq_engine *engine)
+{
+	struct reseq_packet *packet = engine->discarded;
+
+	if (unlikely(packet))
+		engine->discarded = packet->right;
+	return packet;
 }
 
 static inline struct reseq_packet *reseq_peek(const struct reseq_engine *engine)

@@ -56,16 +56,31 @@ static struct reseq_packet *splay(struct reseq_packet *tree, u64 number,
 	return tree;
 }
 
-bool reseq_held_contains(struct reseq_packet *lowest, u64 number)
+struct reseq_packet *reseq_held_find(struct reseq_packet *lowest, u64 number,
+				     struct reseq_packet **above)
 {
-	struct reseq_packet *above;
+	struct reseq_packet *root, *unused;
 
-	if (!lowest || held_number(lowest) == number)
-		return lowest;
+	*above = NULL;
+	if (!lowest || reseq_before(number, held_number(lowest))) {
+		*above = lowest;
+		return NULL;
+	}
 	if (!lowest->right)
-		return false;
-	lowest->right = splay(lowest->right, number, &above);
-	return held_number(lowest->right) == number;
+		return lowest;
+	root = splay(lowest->right, number, &unused);
+	lowest->right = root;
+	if (reseq_before(number, held_number(root))) {
+		*above = root;
+		if (!root->left)
+			return lowest;
+		root->left = splay(root->left, number, &unused);
+		return root->left;
+	}
+	if (root->right)
+		root->right = reseq_held_raise_lowest(root->right);
+	*above = root->right;
+	return root;
 }
 
 /* For held_insert(): the number is neither below the lowest nor above the highest. */

@@ -23,7 +23,22 @@ static inline u64 held_number(struct reseq_packet *packet)
 	return reseq_note(packet)->number;
 }
 
-bool reseq_held_contains(struct reseq_packet *lowest, u64 number);
+static inline u64 held_highest(struct reseq_packet *lowest)
+{
+	return held_number(lowest->left);
+}
+
+/* The packet with the highest number up to @number, and in *@above the next. Each may be NULL. */
+struct reseq_packet *reseq_held_find(struct reseq_packet *lowest, u64 number,
+				     struct reseq_packet **above);
+
+static inline bool held_contains(struct reseq_packet *lowest, u64 number)
+{
+	struct reseq_packet *above, *found = reseq_held_find(lowest, number, &above);
+
+	return found && held_number(found) == number;
+}
+
 struct reseq_packet *reseq_held_insert_inside(struct reseq_packet *lowest,
 					      struct reseq_packet *packet);
 struct reseq_packet *reseq_held_raise_lowest(struct reseq_packet *tree);

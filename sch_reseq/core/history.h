@@ -26,8 +26,8 @@ static inline bool history_has(struct reseq_history *history, u64 number)
 	return *history_word(history, number) & BIT_ULL(number % 64);
 }
 
-/* Marks @count numbers from @number as not delivered, in bounded time. */
-static inline void history_skip(struct reseq_history *history, u64 number, u64 count)
+/* Marks @count numbers from @number, in bounded time. */
+static inline void history_set(struct reseq_history *history, u64 number, u64 count, bool delivered)
 {
 	if (count > RESEQ_HISTORY)
 		count = RESEQ_HISTORY;
@@ -35,7 +35,10 @@ static inline void history_skip(struct reseq_history *history, u64 number, u64 c
 		u32 first = number % 64, bits = min(count, 64 - (u64)first);
 		u64 mask = bits < 64 ? BIT_ULL(bits) - 1 : U64_MAX;
 
-		*history_word(history, number) &= ~(mask << first);
+		if (delivered)
+			*history_word(history, number) |= mask << first;
+		else
+			*history_word(history, number) &= ~(mask << first);
 		number += bits;
 		count -= bits;
 	}

@@ -33,7 +33,7 @@ static inline bool ready_admit(struct reseq_ready *ready, struct reseq_packet *p
 {
 	if (unlikely(ready->length >= ready->limit + ready->allowance))
 		return false;
-	reseq_note(packet)->cost = 0;
+	reseq_note(packet)->word = 0;
 	ready_append(ready, packet);
 	return true;
 }

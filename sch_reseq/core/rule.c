@@ -5,6 +5,8 @@
 
 /* A B for lossy paths covers twice the skew, and no frame is below 64 bytes. */
 #define BUFFER_PER_WINDOW 128
+/* In bytes: more than a sender with the usual socket buffers has in flight. */
+#define MIN_TCP_WINDOW (16ULL << 20)
 
 static const char *init_raw(struct reseq_rule *rule, const struct reseq_options *options)
 {
@@ -118,6 +120,7 @@ u32 reseq_window_for(const struct reseq_rule *rule, u32 packets)
 static const char *init_numbers(struct reseq_rule *rule, const struct reseq_options *options)
 {
 	u64 largest = U64_MAX >> (64 - (rule->carrier->bits ?: rule->raw.bits));
+	u32 window = rule->buffer / BUFFER_PER_WINDOW;
 
 	rule->max_number = largest - rule->carrier->skips_zero;
 	if (reseq_option_given(options, TCA_RESEQ_MODULUS))
@@ -127,13 +130,20 @@ static const char *init_numbers(struct reseq_rule *rule, const struct reseq_opti
 	if (rule->max_number & (rule->max_number + 1))
 		rule->modulus = rule->max_number + 1;
 
-	rule->start = reseq_option(options, TCA_RESEQ_START, TC_RESEQ_START_WAIT);
+	if (rule->carrier->counts_bytes && rule->max_number != largest)
+		return "seq tcp takes no modulus";
+
+	/* A SYN says where its connection starts, and must not wait. */
+	rule->start = rule->carrier->counts_bytes ?
+			      TC_RESEQ_START_FIRST :
+			      reseq_option(options, TCA_RESEQ_START, TC_RESEQ_START_WAIT);
 	rule->start_number = reseq_option(options, TCA_RESEQ_START_NUMBER, 0);
 	if (rule->start_number > rule->max_number + rule->carrier->skips_zero)
 		return "start is larger than this carrier's numbers";
 
-	rule->window = reseq_option(options, TCA_RESEQ_WINDOW,
-				    reseq_window_for(rule, rule->buffer / BUFFER_PER_WINDOW));
+	if (rule->carrier->counts_bytes)
+		window = max(2ULL * rule->buffer, MIN_TCP_WINDOW);
+	rule->window = reseq_option(options, TCA_RESEQ_WINDOW, reseq_window_for(rule, window));
 	if (rule->window > rule->max_number / 2)
 		return "window must be less than half of this carrier's numbers";
 	return NULL;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "stats.h"
 
+#include "paths.h"
+
 static void begin_with(const struct reseq_counters *counters, struct reseq_stats *stats)
 {
 	*stats = (struct reseq_stats){};
@@ -20,19 +22,60 @@ static void begin_with(const struct reseq_counters *counters, struct reseq_stats
 	reseq_stat_set(stats, TCA_RESEQ_STATS_PATH_FAULTS, counters->path_faults);
 }
 
+static u64 next_on_wire(const struct reseq_flow *flow)
+{
+	if (flow->mode & RESEQ_BYTES)
+		return flow->next >> 32;
+	return reseq_wire_number(flow->rule,
+				 flow->mode & RESEQ_LEAPT ? flow->sender.leap + 1 : flow->next);
+}
+
 void reseq_flow_stats(const struct reseq_flow *flow, u64 now, struct reseq_stats *stats)
 {
 	begin_with(&flow->counters, stats);
-	reseq_stat_set(stats, TCA_RESEQ_STATS_NEXT, reseq_wire_number(flow->rule, flow->next));
+	reseq_stat_set(stats, TCA_RESEQ_STATS_NEXT, next_on_wire(flow));
 	reseq_stat_set(stats, TCA_RESEQ_STATS_IDLE_NS, now - flow->accepted_at);
 	reseq_stat_set(stats, TCA_RESEQ_STATS_HELD_PACKETS, flow->held_packets);
 	reseq_stat_set(stats, TCA_RESEQ_STATS_HELD_BYTES, flow->held_bytes);
 	reseq_stat_set(stats, TCA_RESEQ_STATS_PEAK_BYTES, flow->peak_bytes);
+	if (flow->rule->least_timeout)
+		reseq_stat_set(stats, TCA_RESEQ_STATS_TIMEOUT_NOW_NS, reseq_timeout_now(flow));
+}
+
+static u64 path_behind(const struct reseq_flow *flow, const struct reseq_path *path)
+{
+	u64 top = span_start(flow->mode, flow_top(flow));
+
+	if (!path->has_high || !reseq_before(path->high, top))
+		return 0;
+	return (top - path->high) >> (flow->mode & RESEQ_BYTES ? 32 : 0);
 }
 
 u32 reseq_path_stats(const struct reseq_flow *flow, u64 now, struct reseq_path_stats *paths)
 {
-	return 0;
+	u32 count = flow->paths ? flow->paths->named_count : 0;
+
+	for (u32 i = 0; i < count; i++) {
+		const struct reseq_path *path = &flow->paths->named[i];
+		u64 idle = now - path->seen_at, missed = path->missed;
+
+		/* What a silent path has not brought by now, it has missed. */
+		if (!(flow->mode & RESEQ_BYTES) && idle > flow->rule->timeout + path->skew)
+			missed += path_behind(flow, path);
+		paths[i].id = path->id;
+		reseq_path_stat(&paths[i], TCA_RESEQ_PATH_PACKETS) = path->packets;
+		reseq_path_stat(&paths[i], TCA_RESEQ_PATH_MISSED) = missed;
+		reseq_path_stat(&paths[i], TCA_RESEQ_PATH_FIRST) = path->first;
+		reseq_path_stat(&paths[i], TCA_RESEQ_PATH_SKEW_NS) = path->skew;
+		reseq_path_stat(&paths[i], TCA_RESEQ_PATH_IDLE_NS) = idle;
+		reseq_path_stat(&paths[i], TCA_RESEQ_PATH_BEHIND) = path_behind(flow, path);
+	}
+	return count;
+}
+
+static void raise_stat(struct reseq_stats *stats, int attribute, u64 value)
+{
+	reseq_stat_set(stats, attribute, max(stats->value[attribute], value));
 }
 
 void reseq_engine_stats(const struct reseq_engine *engine, struct reseq_stats *stats)
@@ -51,4 +94,25 @@ void reseq_engine_stats(const struct reseq_engine *engine, struct reseq_stats *s
 	reseq_stat_set(stats, TCA_RESEQ_STATS_OTHER_DROPS, totals->other_drops);
 	reseq_stat_set(stats, TCA_RESEQ_STATS_MEMORY_BYTES, engine->memory);
 	reseq_stat_set(stats, TCA_RESEQ_STATS_MAX_TIMER_LATE_NS, totals->max_timer_late);
+	for (u32 i = 0; engine->paths && i < RESEQ_LESSONS; i++)
+		if (engine->paths->lessons[i].rule)
+			raise_stat(stats, TCA_RESEQ_STATS_TIMEOUT_NOW_NS,
+				   engine->paths->lessons[i].timeout);
+}
+
+void reseq_stats_add(struct reseq_stats *sum, const struct reseq_stats *part)
+{
+	for (int attribute = 0; attribute <= TCA_RESEQ_STATS_MAX; attribute++) {
+		u64 value = part->value[attribute];
+
+		if (!reseq_stat_present(part, attribute))
+			continue;
+		if (attribute == TCA_RESEQ_STATS_MAX_RTO_NS ||
+		    attribute == TCA_RESEQ_STATS_MAX_HOLD_NS ||
+		    attribute == TCA_RESEQ_STATS_MAX_TIMER_LATE_NS ||
+		    attribute == TCA_RESEQ_STATS_TIMEOUT_NOW_NS)
+			raise_stat(sum, attribute, value);
+		else
+			reseq_stat_set(sum, attribute, sum->value[attribute] + value);
+	}
 }

@@ -34,4 +34,7 @@ u32 reseq_path_stats(const struct reseq_flow *flow, u64 now, struct reseq_path_s
 void reseq_flow_stats(const struct reseq_flow *flow, u64 now, struct reseq_stats *stats);
 void reseq_engine_stats(const struct reseq_engine *engine, struct reseq_stats *stats);
 
+/* Adds an engine's totals to those of others, or to zeroes. Peaks need not have coincided. */
+void reseq_stats_add(struct reseq_stats *sum, const struct reseq_stats *part);
+
 #endif

@@ -29,7 +29,9 @@ static bool remove_an_idle_flow(struct reseq_table *table, u64 now)
 		u16 slot = table->flows->newer;
 		struct reseq_flow *oldest = &table->flows[slot];
 
-		if (!oldest->held && now - oldest->accepted_at >= oldest->rule->idle) {
+		/* Connections are many and short, and forgetting one costs no packet. */
+		if (!oldest->held_packets &&
+		    (oldest->mode & RESEQ_BYTES || flow_is_idle(oldest, now))) {
 			reseq_table_remove(table, oldest);
 			return true;
 		}

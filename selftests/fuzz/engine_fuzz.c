@@ -34,7 +34,7 @@ static void check_theorem1(const struct choices *choices, const struct arrival *
 			trace_add(&trace, now, 'A' + next->flow % FLOWS, FIRST + next->number);
 		seen[next->flow % FLOWS][next->number] = true;
 	}
-	snprintf(words, sizeof(words), "seq rtp timeout %uns buffer 1GB start %u",
+	snprintf(words, sizeof(words), "seq rtp timeout %uns buffer 1GB start %u strays follow",
 		 choices->timeout * 8, FIRST);
 	rig_init(&rig, words);
 	rig_play(&rig, &trace);

@@ -98,7 +98,7 @@ holds_that "a size table cannot wrap the backlog" 5000 \
 	'backlog == qlen * 1000064 && memory_bytes <= 2047 << 20 && overflows && limit_drops'
 equal "nor the parent's" "$(parent_counts 1000064)" "${total[backlog]} ${total[qlen]}"
 
-name="the table takes at most 320 bytes a flow, from its creator's cgroup"
+name="the table takes at most 400 bytes a flow, from its creator's cgroup"
 group=$TMP/cgroup/reseq-selftest
 mkdir "$TMP/cgroup"
 mount -t cgroup2 none "$TMP/cgroup" && defer "umount $TMP/cgroup"
@@ -107,8 +107,8 @@ mkdir "$group" && defer "rmdir $group"
 if [[ -e $group/memory.stat ]]; then
 	(echo $BASHPID >"$group/cgroup.procs" && fresh_qdisc "${RULE[@]}" window 32767 flows 32768)
 	charged=$(awk '$1 == "kernel" { print $2 }' "$group/memory.stat")
-	# tc leaves a little behind, and each CPU charges ahead in batches.
-	check "$name" test "$charged" -gt $((32768 * 256)) -a "$charged" -lt $((32768 * 320 + 500000))
+	# The table is rounded up to huge pages, and each CPU charges ahead in batches.
+	check "$name" test "$charged" -gt $((32768 * 256)) -a "$charged" -lt $((32768 * 400 + (2 << 20)))
 else
 	skip "$name" "no memory controller"
 fi

@@ -34,6 +34,9 @@ void rig_init(struct engine_rig *rig, const char *words)
 	rig->memory = xcalloc(1, reseq_engine_size(flows));
 	rig->stalled = false;
 	reseq_engine_init(&rig->engine, rig->memory, flows);
+	rig->paths =
+		reseq_rule_needs_paths(&rig->rule) ? xcalloc(1, reseq_paths_size(flows)) : NULL;
+	reseq_engine_add_paths(&rig->engine, rig->paths);
 	rig->engine.ready.limit = reseq_option(&options, TCA_RESEQ_LIMIT, RESEQ_DEFAULT_LIMIT);
 	rig->engine.memory_limit = reseq_option(&options, TCA_RESEQ_MEMORY_LIMIT, RESEQ_MAX_BYTES);
 }
@@ -43,6 +46,8 @@ static void drain(struct engine_rig *rig, struct trace *trace, struct reseq_host
 {
 	struct reseq_packet *packet;
 
+	while (reseq_take_discarded(&rig->engine))
+		;
 	while (!rig->stalled && (packet = reseq_dequeue(&rig->engine)))
 		trace_depart(trace, &trace->packets[(struct reseq_host_packet *)packet - packets],
 			     now);
@@ -66,14 +71,21 @@ void rig_play(struct engine_rig *rig, struct trace *trace)
 
 	for (size_t i = 0; i < trace->count; i++) {
 		const struct trace_packet *arrival = &trace->packets[i];
-		struct reseq_reading reading = { reseq_wrap(&rig->rule, arrival->number),
-						 { .id = arrival->flow } };
+		struct reseq_reading reading = {
+			.number = reseq_wrap(&rig->rule, arrival->number),
+			.key.id = arrival->flow,
+			.flags = arrival->flags,
+			.span = arrival->span,
+			.stamp = arrival->stamp,
+			.path = { .number = arrival->path + 1, .type = TCA_RESEQ_PATH_VLAN },
+		};
 
 		now = arrival->arrival;
 		/* A stalled device never calls dequeue, so only arrivals apply deadlines. */
 		if (!rig->stalled || arrival->flow == TRACE_OTHER)
 			run_timers(rig, trace, packets, now);
 		packets[i].len = arrival->len ?: TRACE_LEN;
+		packets[i].device = arrival->path + 1;
 		if (arrival->flow == TRACE_OTHER)
 			reseq_pass(&rig->engine, &packets[i].packet);
 		else
@@ -93,4 +105,5 @@ void rig_play(struct engine_rig *rig, struct trace *trace)
 void rig_free(struct engine_rig *rig)
 {
 	free(rig->memory);
+	free(rig->paths);
 }

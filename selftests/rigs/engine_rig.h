@@ -10,6 +10,7 @@ struct engine_rig {
 	struct reseq_engine engine;
 	struct reseq_rule rule;
 	void *memory;
+	void *paths;
 	bool stalled; /* the device takes nothing until the trace has ended */
 };
 

@@ -5,7 +5,8 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "core/held.h"
+#include "core/paths.h"
+#include "core/sender.h"
 #include "rigs/engine_rig.h"
 
 struct tally {
@@ -21,32 +22,65 @@ static void add_packet(struct tally *tally, struct reseq_packet *packet)
 	tally->cost += reseq_note(packet)->cost;
 }
 
-/* The tree can be as deep as it is large, which rules out recursion. */
-static void verify_held(const struct reseq_flow *flow, struct tally *total)
+/* A tree can be as deep as it is large, which rules out recursion. Returns its deadline. */
+static u64 verify_tree(const struct reseq_flow *flow, struct reseq_packet *lowest,
+		       struct tally *tally)
 {
-	struct reseq_packet **stack = xcalloc(flow->held_packets, sizeof(*stack));
-	struct reseq_packet *previous = flow->held, *packet = previous->right;
-	struct tally tally = {};
+	struct reseq_packet **stack, *previous = lowest, *packet;
 	size_t depth = 0;
 
-	assert(flow->rule);
-	assert(flow->starting || reseq_before(flow->next, held_number(previous)));
-	add_packet(&tally, previous);
-	while (packet || depth) {
+	if (!lowest)
+		return RESEQ_NEVER;
+	stack = xcalloc(flow->held_packets, sizeof(*stack));
+	add_packet(tally, lowest);
+	for (packet = lowest->right; packet || depth; packet = packet->right) {
 		for (; packet; packet = packet->left)
 			stack[depth++] = packet;
 		packet = stack[--depth];
 		assert(reseq_before(held_number(previous), held_number(packet)));
-		assert(reseq_note(previous)->since <= reseq_note(packet)->since);
-		add_packet(&tally, packet);
+		assert(flow->rule->least_timeout ||
+		       reseq_due(flow, previous) <= reseq_due(flow, packet));
+		add_packet(tally, packet);
 		previous = packet;
-		packet = packet->right;
 	}
 	free(stack);
-	assert(flow->held->left == previous);
+	assert(lowest->left == previous);
+	return reseq_due(flow, lowest);
+}
+
+static u64 verify_aside(const struct reseq_flow *flow, struct tally *tally)
+{
+	struct reseq_packet *leaper = flow->mode & RESEQ_LEAPT ? NULL : flow->sender.leapers;
+	u64 deadline = verify_tree(flow, flow->sender.far, tally), below = flow_top(flow);
+
+	assert(!(flow->mode & RESEQ_ASIDE) == (!leaper && !flow->sender.far));
+	for (; leaper; leaper = leaper->right) {
+		assert(reseq_before(below + RESEQ_NEAR, held_number(leaper)));
+		below = held_number(leaper);
+		add_packet(tally, leaper);
+		deadline = min(deadline, reseq_due(flow, leaper));
+	}
+	return deadline;
+}
+
+static void verify_flow(const struct reseq_flow *flow, struct tally *total)
+{
+	struct tally tally = {};
+	u64 deadline = verify_tree(flow, flow->held, &tally);
+
+	if (!(flow->mode & RESEQ_BYTES)) {
+		u64 aside = verify_aside(flow, &tally);
+
+		deadline = min(deadline, aside);
+	}
+	if (flow->mode & RESEQ_STARTING)
+		assert(flow->held);
+	else if (flow->held)
+		assert(reseq_before(flow->next, span_start(flow->mode, held_number(flow->held))));
 	assert(tally.packets == flow->held_packets && tally.bytes == flow->held_bytes);
 	assert(flow->held_bytes <= flow->peak_bytes);
-	assert(flow->deadline == reseq_note(flow->held)->since + flow->rule->timeout);
+	assert(!flow->timer || flow->deadline == deadline ||
+	       (flow->rule->least_timeout && flow->deadline > deadline));
 	total->packets += tally.packets;
 	total->bytes += tally.bytes;
 	total->cost += tally.cost;
@@ -57,7 +91,7 @@ static void verify_timers(const struct reseq_timers *timers)
 	for (u32 place = 1; place <= timers->count; place++) {
 		const struct reseq_flow *flow = &timers->flows[timers->heap[place]];
 
-		assert(flow->timer == place && flow->held);
+		assert(flow->timer == place && flow->held_packets);
 		assert(place == 1 ||
 		       timers->flows[timers->heap[place / 2]].deadline <= flow->deadline);
 	}
@@ -91,11 +125,9 @@ void engine_verify(struct reseq_engine *engine, u64 arrived)
 		const struct reseq_flow *flow = &engine->table.flows[slot];
 
 		in_use += !!flow->rule;
-		assert(!flow->held == !flow->timer);
-		if (flow->held)
-			verify_held(flow, &held);
-		else if (flow->rule)
-			assert(!flow->held_packets && !flow->held_bytes && !flow->starting);
+		assert(!flow->held_packets == !flow->timer);
+		if (flow->rule)
+			verify_flow(flow, &held);
 	}
 	for (struct reseq_packet *packet = engine->ready.head; packet; packet = packet->right) {
 		add_packet(&ready, packet);

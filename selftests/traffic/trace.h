@@ -19,6 +19,12 @@ struct trace_packet {
 	u64 number;
 	u32 len; /* zero for the usual */
 	char flow;
+
+	/* For the engine alone */
+	u8 path;   /* its device's index and its VLAN, less one */
+	u8 flags;  /* enum reseq_packet_flag */
+	u32 span;  /* if the carrier counts bytes */
+	u32 stamp; /* likewise */
 };
 
 struct trace {

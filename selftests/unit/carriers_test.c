@@ -97,7 +97,7 @@ static const struct change {
 /* The frame with options has a hop-by-hop header of 8 bytes, which these replace. */
 static const struct change ipv6_changes[] = {
 	{ "a whole IPv6 fragment", "rtp", "rtp", IPV6, "3c000000", 0x102 },
-	{ "a first IPv6 fragment", "rtp", "rtp", IPV6, "3c000001", PASSES },
+	{ "a first IPv6 fragment", "rtp", "rtp", IPV6, "3c000001", 0x102 },
 	{ "a last IPv6 fragment", "rtp", "rtp", IPV6, "3c000008", PASSES },
 };
 

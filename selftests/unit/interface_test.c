@@ -53,6 +53,7 @@ static const struct pin others[] = {
 
 	PATH(PAD, 1), PATH(DEV, 2), PATH(VLAN, 3), PATH(ADDRESS, 4), PATH(TIMEOUT_NS, 5),
 	PATH(PACKETS, 6), PATH(MISSED, 7), PATH(FIRST, 8), PATH(SKEW_NS, 9), PATH(IDLE_NS, 10),
+	PATH(BEHIND, 11),
 };
 
 static const struct pin values[] = {

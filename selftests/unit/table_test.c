@@ -84,8 +84,8 @@ static void test_collisions(void)
 
 int main(void)
 {
-	tap_ok(reseq_engine_size(TC_RESEQ_MAX_FLOWS) <= 320 * TC_RESEQ_MAX_FLOWS,
-	       "a flow takes at most 320 bytes");
+	tap_ok(reseq_engine_size(TC_RESEQ_MAX_FLOWS) <= 400 * TC_RESEQ_MAX_FLOWS,
+	       "a flow takes at most 400 bytes");
 	test_rising_keys();
 	test_collisions();
 	return tap_done();

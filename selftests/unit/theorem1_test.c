@@ -24,8 +24,8 @@ static const struct space {
 static bool agrees(const struct space *space, const struct random_traffic *traffic, u64 timeout,
 		   struct reseq_counters *seen)
 {
-	char *words = xasprintf("%s timeout %lluns buffer 1GB idle 1h start %llu", space->words,
-				timeout, space->first_number);
+	char *words = xasprintf("%s timeout %lluns buffer 1GB idle 1h start %llu strays follow",
+				space->words, timeout, space->first_number);
 	struct trace trace = {};
 	struct engine_rig rig;
 	u64 *expected;

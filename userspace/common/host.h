@@ -43,6 +43,17 @@ static inline u32 reseq_remainder(u64 dividend, u32 divisor)
 	return dividend % divisor;
 }
 
+static inline u64 div64_u64(u64 dividend, u64 divisor)
+{
+	return dividend / divisor;
+}
+
+/* Near enough, on machines that have no wider integer too. */
+static inline u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 divisor)
+{
+	return (long double)a * b / divisor;
+}
+
 /* A capture has nothing past its snap length. A test's @owner is the whole of a paged packet. */
 static inline bool reseq_copy(const void *owner, u32 offset, void *to, u32 size)
 {

@@ -14,9 +14,12 @@ typedef __u64 u64; /* print with %llu */
 typedef __s32 s32;
 typedef __s64 s64;
 
+#define U8_MAX	((u8)~0U)
 #define U16_MAX ((u16)~0U)
 #define U32_MAX (~0U)
 #define U64_MAX (~0ULL)
+#define S32_MAX ((s32)(U32_MAX >> 1))
+#define S64_MAX ((s64)(U64_MAX >> 1))
 
 #define NSEC_PER_USEC 1000ULL
 #define NSEC_PER_MSEC 1000000ULL

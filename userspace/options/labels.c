@@ -40,7 +40,7 @@ const char *const stat_names[TCA_RESEQ_STATS_MAX + 1] = {
 const char *const path_stat_names[TCA_RESEQ_PATH_MAX + 1] = {
 	[TCA_RESEQ_PATH_PACKETS] = "packets", [TCA_RESEQ_PATH_MISSED] = "missed",
 	[TCA_RESEQ_PATH_FIRST] = "first",     [TCA_RESEQ_PATH_SKEW_NS] = "skew_ns",
-	[TCA_RESEQ_PATH_IDLE_NS] = "idle_ns",
+	[TCA_RESEQ_PATH_IDLE_NS] = "idle_ns", [TCA_RESEQ_PATH_BEHIND] = "behind",
 };
 
 void flow_identify(struct flow_identity *identity, const struct reseq_rule *rule,

@@ -195,6 +195,7 @@ enum {
 	TCA_RESEQ_PATH_FIRST,
 	TCA_RESEQ_PATH_SKEW_NS,
 	TCA_RESEQ_PATH_IDLE_NS,
+	TCA_RESEQ_PATH_BEHIND, /* numbers between its highest and the flow's */
 	__TCA_RESEQ_PATH_MAX
 };
 
