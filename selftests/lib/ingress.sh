@@ -30,11 +30,6 @@ for conf in /proc/sys/net/ipv4/conf/*; do
 	echo 0 >"$conf/rp_filter"
 done
 
-# commands TOOL COMMAND...
-commands() {
-	printf '%s\n' "${@:2}" | "$1" -batch -
-}
-
 # hook OPTION...: a new qdisc 1: on the anchor
 hook() {
 	commands tc 'qdisc replace dev anchor root handle 99: pfifo' \

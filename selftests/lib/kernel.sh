@@ -32,6 +32,11 @@ times_are_exact() {
 	[[ ${RESEQ_CLOCK:-} == instruction && ${RESEQ_KERNEL:-} != @(debug|rt) ]]
 }
 
+# commands TOOL COMMAND...
+commands() {
+	printf '%s\n' "${@:2}" | "$1" -batch -
+}
+
 # add_netns NAME...: each with its loopback up, and quiet
 add_netns() {
 	local name

@@ -3,9 +3,10 @@
 # Everything that can be done to the qdisc, while another CPU sends packets that it holds.
 # shellcheck source=../lib/traffic.sh
 source "$(dirname "$(realpath "$0")")/../lib/traffic.sh"
+# shellcheck source=../lib/race.sh
+source "$TOP/selftests/lib/race.sh"
 
-(($(nproc) > 1)) || skip_all "needs two CPUs"
-seconds=${RESEQ_RACE_SECONDS:-2}
+SENDERS=('near shuffled=20 5' 'near gap 24')
 rule='seq rtp timeout 2ms buffer 64000 window 100'
 child="qdisc replace dev near parent 1:1 handle 5: reseq $rule flows 16"
 change='qdisc change dev near parent 1:1 reseq'
@@ -13,62 +14,12 @@ change='qdisc change dev near parent 1:1 reseq'
 tree=('qdisc replace dev near root handle 1: drr' 'class replace dev near parent 1: classid 1:1 drr'
 	'filter add dev near parent 1: matchall classid 1:1' "$child")
 
-# commands TOOL COMMAND...
-commands() {
-	printf '%s\n' "${@:2}" | "$1" -batch -
-}
-
-# The same ten times over, since starting the tool takes longest.
-many() {
-	local batch=()
-
-	for _ in {1..10}; do
-		batch+=("${@:2}")
-	done
-	commands "$1" "${batch[@]}"
-}
-
-# send ORDER FLOWS: each flood begins anew, and so restarts its flows
-send() {
-	while [[ -e $TMP/sending ]]; do
-		taskset -c 1 flood near "$1" 3000 "$2" 2>/dev/null
-	done
-}
-
-# race NAME COMMAND...: it succeeds again and again under traffic, which adds to $sent
-race() {
-	local end rounds failed=0
-
-	touch "$TMP/sending"
-	send shuffled=20 5 >"$TMP/sent.1" &
-	send gap 24 >"$TMP/sent.2" &
-	for ((rounds = 0, end = SECONDS + seconds; !failed && (rounds < 2 || SECONDS < end); rounds++)); do
-		"${@:2}" >"$TMP/said" 2>&1 || failed=1
-	done
-	rm "$TMP/sending"
-	wait
-	sent=$((sent + $(awk '{ sum += $1 } END { print sum + 0 }' "$TMP"/sent.*)))
-	equal "$1" $failed 0 || note "$(<"$TMP/said")"
-}
-
-# settled NAME [SENT]: packets were held, none is left, and none is unaccounted for
-settled() {
-	local empty=no
-
-	wait_until is_empty near && empty=yes
-	read_totals near
-	equal "$1" "$empty $((total[reordered] > 0)) ${2:+$(conservation "$2")}" \
-		"yes 1 ${2:+conserved}"
-}
-
-taskset -pc 0 $$ >/dev/null
 commands tc "${tree[@]}"
-sent=0
 
 race "changing the qdisc" many tc "$change timeout 1s" "$change key none limit 5" \
 	"$change buffer 100 overflow flush memory_limit 9000" "$change timeout 0 late pass" \
 	"$change seq none" "$child"
-settled "loses no packet" $sent
+settled near "loses no packet" "$sent"
 
 race "adding, changing and deleting classes and filters" many tc \
 	"class add dev near parent 5: classid 5:1 reseq $rule timeout 1s" \
@@ -76,15 +27,15 @@ race "adding, changing and deleting classes and filters" many tc \
 	'class change dev near classid 5:1 reseq timeout 2s key id' \
 	'filter add dev near parent 5: u32 match u32 0 0 classid 5:1' \
 	'filter del dev near parent 5:' 'class del dev near classid 5:1'
-settled "loses no packet" $sent
+settled near "loses no packet" "$sent"
 
 race "dumping" many tc 'class show dev near' 'qdisc show dev near'
-settled "loses no packet" $sent
+settled near "loses no packet" "$sent"
 
 race "replacing the qdisc" many tc "${child/5:/6:} timeout 1s" "$child"
 race "taking the link down and up" many ip 'link set near down' 'link set near up'
 flood near gap 10 1 >/dev/null
-settled "leaves nothing in the qdisc or its parent"
+settled near "leaves nothing in the qdisc or its parent"
 
 # holding DEV [NETNS]
 holding() {

@@ -7,6 +7,7 @@
  *	to=ADDRESS	a leg through a UDP socket
  *	rtag=DEV	a leg of frames with an R-TAG, addressed as in traffic/frames.h
  *	period=MS	the pause after each, 1 by default
+ *	large=N		every Nth has 3,000 bytes, and so is fragmented
  *	batch		each range in one UDP_SEGMENT call
  */
 #include <arpa/inet.h>
@@ -25,6 +26,7 @@
 #define FRAME_LEN   254
 #define HEADERS_LEN 42 /* Ethernet, IPv4 and UDP */
 #define PAYLOAD_LEN (FRAME_LEN - HEADERS_LEN)
+#define LARGE_LEN   3000
 #define RTAG_LEN    6
 #define MAX_BATCH   64
 #define MAX_LEGS    2
@@ -35,6 +37,7 @@ struct leg {
 };
 
 static u32 period_ms = 1;
+static u32 large_every;
 
 static void build(u8 *frame, u32 number)
 {
@@ -58,16 +61,17 @@ static int open_udp(const char *text)
 
 static void send_udp(int fd, u32 first, u32 count)
 {
-	u8 payloads[MAX_BATCH][PAYLOAD_LEN], frame[FRAME_LEN];
+	u8 payloads[MAX_BATCH][PAYLOAD_LEN] = {}, frame[FRAME_LEN];
 	/* Linux 6.1 refuses the option on a device that cannot checksum. */
 	int segment = count > 1 ? PAYLOAD_LEN : 0;
+	bool large = !segment && large_every && first % large_every == 0;
 
 	for (u32 i = 0; i < count; i++) {
 		build(frame, first + i);
 		memcpy(payloads[i], frame + HEADERS_LEN, PAYLOAD_LEN);
 	}
 	if (setsockopt(fd, SOL_UDP, UDP_SEGMENT, &segment, sizeof(segment)) ||
-	    send(fd, payloads, count * PAYLOAD_LEN, 0) < 0)
+	    send(fd, payloads, large ? LARGE_LEN : count * PAYLOAD_LEN, 0) < 0)
 		err(EXIT_FAILURE, "send");
 }
 
@@ -118,6 +122,8 @@ int main(int argc, char **argv)
 				(struct leg){ open_packet_socket(argv[i] + 5, 0), true };
 		else if (!strncmp(argv[i], "period=", 7))
 			period_ms = strtoul(argv[i] + 7, NULL, 10);
+		else if (!strncmp(argv[i], "large=", 6))
+			large_every = strtoul(argv[i] + 6, NULL, 10);
 		else if (leg_count && sscanf(argv[i], "%u..%u", &first, &last) == 2)
 			send_range(legs, leg_count, first, last, batch);
 		else
