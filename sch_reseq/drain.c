@@ -85,6 +85,17 @@ static void deliver_quota(struct reseq_shard *shard)
 	shard->draining = false;
 }
 
+static void free_discarded(struct reseq_shard *shard)
+{
+	struct reseq_sched *q = qdisc_priv(shard->sch);
+	struct sk_buff *skb;
+
+	while ((skb = reseq_next_discarded(&shard->engine))) {
+		this_cpu_inc(q->cpu_stats->drops);
+		kfree_skb(skb);
+	}
+}
+
 static void set_timer(struct reseq_shard *shard)
 {
 	if (!reseq_is_settled(shard))
@@ -98,6 +109,7 @@ static void set_timer(struct reseq_shard *shard)
  */
 void reseq_serve_rest(struct reseq_shard *shard)
 {
+	free_discarded(shard);
 	if (shard->draining)
 		return;
 	deliver_quota(shard);
@@ -126,7 +138,8 @@ void reseq_drain_all(struct Qdisc *sch)
 
 	reseq_for_each_shard(shard, q) {
 		spin_lock_bh(&shard->lock);
-		reseq_end_flows(&shard->engine, ktime_get_ns());
+		reseq_flush(&shard->engine, ktime_get_ns());
+		free_discarded(shard);
 		for (int left = shard->engine.ready.length; left > 0 && !shard->draining;
 		     left -= RESEQ_QUOTA) {
 			spin_unlock_bh(&shard->lock);

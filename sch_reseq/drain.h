@@ -66,12 +66,12 @@ static inline void reseq_claim_memory(struct reseq_shard *shard, const struct re
 	shard->engine.memory_limit = q->memory_limit - min(others, q->memory_limit);
 }
 
-/* Whether the timer is set early enough. One that is too early is cheaper left alone. */
+/* Whether there is nothing to do. A timer that is set too early is cheaper left alone. */
 static __always_inline bool reseq_is_settled(const struct reseq_shard *shard)
 {
 	u64 deadline = reseq_deadline(&shard->engine);
 
-	return !reseq_peek(&shard->engine) &&
+	return !reseq_peek(&shard->engine) && !shard->engine.discarded &&
 	       (deadline == RESEQ_NEVER || shard->timer_due <= deadline + 1);
 }
 

@@ -225,22 +225,6 @@ static int put_stats(struct sk_buff *skb, const struct reseq_stats *stats,
 	return nla_nest_end(skb, nest);
 }
 
-static void add_stats(struct reseq_stats *sum, const struct reseq_stats *part)
-{
-	u64 maxima = BIT_ULL(TCA_RESEQ_STATS_PEAK_BYTES) | BIT_ULL(TCA_RESEQ_STATS_MAX_RTO_NS) |
-		     BIT_ULL(TCA_RESEQ_STATS_MAX_HOLD_NS) |
-		     BIT_ULL(TCA_RESEQ_STATS_MAX_TIMER_LATE_NS) |
-		     BIT_ULL(TCA_RESEQ_STATS_TIMEOUT_NOW_NS);
-
-	sum->present |= part->present;
-	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++) {
-		if (maxima & BIT_ULL(type))
-			sum->value[type] = max(sum->value[type], part->value[type]);
-		else
-			sum->value[type] += part->value[type];
-	}
-}
-
 int reseq_dump_totals(struct Qdisc *sch, struct gnet_dump *d)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
@@ -249,7 +233,7 @@ int reseq_dump_totals(struct Qdisc *sch, struct gnet_dump *d)
 	reseq_lock_all(sch);
 	reseq_for_each_shard(shard, q) {
 		reseq_engine_stats(&shard->engine, &part);
-		add_stats(&stats, &part);
+		reseq_stats_add(&stats, &part);
 	}
 	reseq_unlock_all(sch);
 	stats.value[TCA_RESEQ_STATS_PASSED] += q->shown.passed;

@@ -182,11 +182,31 @@ static noinline void read_and_order(struct Qdisc *sch, const struct reseq_class 
 	deliver_unordered(sch, skb);
 }
 
+/* False if the batch must be split. */
+static bool order_whole(struct Qdisc *sch, const struct reseq_class *cl, struct sk_buff *skb,
+			struct arrival *arrival)
+{
+	u32 count = reseq_count_run(skb, &arrival->frame, &arrival->config->rule, &arrival->reading);
+	struct reseq_shard *shard = count ? lock_shard(qdisc_priv(sch), cl, arrival) : NULL;
+
+	if (!shard)
+		return false;
+	if (!reseq_arrive_run(&shard->engine, &cl->rule, &arrival->reading, reseq_packet_of(skb),
+			      count, reseq_read_clock(&shard->engine))) {
+		spin_unlock(&shard->lock);
+		return false;
+	}
+	conclude(sch, shard, skb, RESEQ_READY);
+	return true;
+}
+
 static noinline void order_batch(struct Qdisc *sch, const struct reseq_class *cl,
 				 struct sk_buff *skb, struct arrival *arrival)
 {
 	struct sk_buff *segments = NULL, *next;
 
+	if (order_whole(sch, cl, skb, arrival))
+		return;
 	if (reseq_is_udp_batch(skb))
 		segments = __skb_gso_segment(skb, NETIF_F_SG | NETIF_F_HW_CSUM, false);
 	if (IS_ERR_OR_NULL(segments)) {

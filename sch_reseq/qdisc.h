@@ -69,6 +69,9 @@ struct reseq_sched {
 	struct tcf_block *block;
 	struct reseq_ingress ingress;
 	struct sk_buff_head bypass; /* what is sent on the anchor itself */
+	/* Held packets that were discarded, and that the queue's length still counts */
+	u32 gone_packets;
+	u32 gone_bytes;
 
 	/* How much of what happened at ingress the qdisc's own statistics show */
 	struct reseq_cpu_stats shown;
@@ -142,14 +145,5 @@ int reseq_shards_provide(struct Qdisc *sch, const struct reseq_rule *rule,
 void reseq_shards_set_limits(struct Qdisc *sch, const struct reseq_options *options);
 void reseq_lock_all(struct Qdisc *sch);
 void reseq_unlock_all(struct Qdisc *sch);
-
-static inline void reseq_end_flows(struct reseq_engine *engine, u64 now)
-{
-	u32 held = engine->totals.held_packets;
-
-	reseq_purge(engine);
-	engine->totals.other_drops -= held;
-	engine->totals.counters.delivered += held;
-}
 
 #endif

@@ -7,8 +7,8 @@
  * dequeue: takes the next ready packet. With none, it applies the earliest
  * deadline if that has passed, and else sets the watchdog for it.
  *
- * Only the arriving packet is ever dropped. The return value of enqueue thus tells
- * the parents all that they need, but for the segments of a GSO packet.
+ * Parents keep lists by our length, and must not see it fall within their enqueue. So a held
+ * packet that the engine discards is freed at once, but counts until a later dequeue.
  */
 #include <net/sock.h>
 
@@ -89,6 +89,34 @@ static noinline int drop_for_lack_of_memory(struct sk_buff *skb, struct Qdisc *s
 	return qdisc_drop(skb, sch, to_free);
 }
 
+static noinline void free_discarded(struct Qdisc *sch)
+{
+	struct reseq_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb;
+
+	while ((skb = reseq_next_discarded(engine_of(sch)))) {
+		q->gone_packets++;
+		q->gone_bytes += qdisc_pkt_len(skb);
+		qdisc_qstats_drop(sch);
+		kfree_skb(skb);
+	}
+}
+
+static void uncount_discarded(struct Qdisc *sch)
+{
+	struct reseq_sched *q = qdisc_priv(sch);
+
+	if (unlikely(engine_of(sch)->discarded))
+		free_discarded(sch);
+	if (likely(!q->gone_packets))
+		return;
+	WRITE_ONCE(sch->q.qlen, sch->q.qlen - q->gone_packets);
+	sch->qstats.backlog -= q->gone_bytes;
+	qdisc_tree_reduce_backlog(sch, q->gone_packets, q->gone_bytes);
+	q->gone_packets = 0;
+	q->gone_bytes = 0;
+}
+
 static __always_inline int account(struct sk_buff *skb, struct Qdisc *sch,
 				   enum reseq_verdict verdict, struct sk_buff **to_free)
 {
@@ -116,11 +144,12 @@ static __always_inline int enqueue_numbered(struct sk_buff *skb, struct Qdisc *s
 					    struct sk_buff **to_free)
 {
 	struct reseq_engine *engine = engine_of(sch);
+	enum reseq_verdict verdict = reseq_arrive(engine, rule, reading, reseq_packet_of(skb),
+						  reseq_cost(skb), reseq_read_clock(engine));
 
-	return account(skb, sch,
-		       reseq_arrive(engine, rule, reading, reseq_packet_of(skb), reseq_cost(skb),
-				    reseq_read_clock(engine)),
-		       to_free);
+	if (unlikely(engine->discarded))
+		free_discarded(sch);
+	return account(skb, sch, verdict, to_free);
 }
 
 static int enqueue_segment(struct sk_buff *skb, struct Qdisc *sch, const struct reseq_rule *rule,
@@ -136,14 +165,19 @@ static int enqueue_segment(struct sk_buff *skb, struct Qdisc *sch, const struct 
 }
 
 static noinline int enqueue_gso(struct sk_buff *skb, struct Qdisc *sch,
-				const struct reseq_rule *rule, struct sk_buff **to_free)
+				const struct reseq_rule *rule, struct reseq_frame *frame,
+				const struct reseq_reading *first, struct sk_buff **to_free)
 {
+	u32 count = reseq_count_run(skb, frame, rule, first);
 	unsigned int len = qdisc_pkt_len(skb), kept_len = 0;
 	struct sk_buff *segments, *segment, *next;
 	int kept = 0, err = RESEQ_XMIT_QUIET;
 
 	if (!reseq_is_udp_batch(skb))
 		return enqueue_unordered(skb, sch, to_free);
+	if (count && reseq_arrive_run(engine_of(sch), rule, first, reseq_packet_of(skb), count,
+				      reseq_read_clock(engine_of(sch))))
+		return account(skb, sch, RESEQ_READY, to_free);
 
 	segments = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
 	if (IS_ERR(segments))
@@ -193,7 +227,7 @@ int reseq_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_fr
 	if (!reseq_read(&frame, rule, &reading))
 		return enqueue_unordered(skb, sch, to_free);
 	if (unlikely(skb_is_gso(skb)) && !rule->carrier->counts_bytes)
-		return enqueue_gso(skb, sch, rule, to_free);
+		return enqueue_gso(skb, sch, rule, &frame, &reading, to_free);
 	if (unlikely(rule->untag) && reseq_untag(skb, frame.offset))
 		return drop_for_lack_of_memory(skb, sch, to_free);
 	return enqueue_numbered(skb, sch, rule, &reading, to_free);
@@ -219,12 +253,16 @@ static bool apply_deadline(struct Qdisc *sch)
 		return false;
 	}
 	reseq_timeout(engine_of(sch));
+	/* Not now, as hfsc peeks within its enqueue. */
+	if (unlikely(engine_of(sch)->discarded))
+		qdisc_watchdog_schedule_ns(&q->watchdog, due);
 	return true;
 }
 
 /* What is ready stays first, so there is no need to set it aside. */
 struct sk_buff *reseq_qdisc_peek(struct Qdisc *sch)
 {
+	uncount_discarded(sch);
 	while (!reseq_peek(engine_of(sch)))
 		if (!apply_deadline(sch))
 			return NULL;
@@ -256,7 +294,7 @@ struct sk_buff *reseq_qdisc_dequeue(struct Qdisc *sch)
 {
 	if (reseq_peek(engine_of(sch)))
 		return dequeue_ready(sch);
-	return reseq_deadline(engine_of(sch)) != RESEQ_NEVER ? dequeue_due(sch) : NULL;
+	return sch->q.qlen ? dequeue_due(sch) : NULL;
 }
 
 /* While the engine works at ingress, what is sent on the anchor goes first in, first out. */
@@ -304,7 +342,8 @@ void reseq_queue_lend_engine(struct Qdisc *sch)
 	struct reseq_sched *q = qdisc_priv(sch);
 
 	sch_tree_lock(sch);
-	reseq_end_flows(engine, ktime_get_ns());
+	reseq_flush(engine, ktime_get_ns());
+	uncount_discarded(sch);
 	while (reseq_peek(engine))
 		__skb_queue_tail(&q->bypass, reseq_skb_of(reseq_dequeue(engine)));
 	WRITE_ONCE(sch->enqueue, bypass_enqueue);
@@ -337,6 +376,8 @@ void reseq_queue_reset(struct Qdisc *sch)
 
 	qdisc_watchdog_cancel(&q->watchdog);
 	q->shown_backlog = 0;
+	q->gone_packets = 0;
+	q->gone_bytes = 0;
 	while ((skb = __skb_dequeue(&q->bypass)))
 		rtnl_kfree_skbs(skb, skb);
 	/* An init that failed may have left no engine. */

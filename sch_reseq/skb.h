@@ -36,6 +36,16 @@ static inline u32 reseq_cost(const struct sk_buff *skb)
 	return max(skb->truesize, qdisc_pkt_len(skb));
 }
 
+static inline struct sk_buff *reseq_next_discarded(struct reseq_engine *engine)
+{
+	struct reseq_packet *packet = reseq_take_discarded(engine);
+
+	if (!packet)
+		return NULL;
+	skb_mark_not_on_list(reseq_skb_of(packet));
+	return reseq_skb_of(packet);
+}
+
 static __always_inline void reseq_count(struct reseq_tally __percpu *tally,
 					const struct sk_buff *skb, u32 len)
 {
@@ -105,6 +115,10 @@ static inline bool reseq_is_udp_batch(const struct sk_buff *skb)
 {
 	return skb_shinfo(skb)->gso_type & SKB_GSO_UDP_L4 && !skb->encapsulation;
 }
+
+/* batch.c */
+u32 reseq_count_run(struct sk_buff *skb, struct reseq_frame *frame, const struct reseq_rule *rule,
+		    const struct reseq_reading *first);
 
 /* untag.c */
 int reseq_untag(struct sk_buff *skb, u32 offset);

@@ -69,13 +69,18 @@ measure_deep_peer() {
 	done
 }
 
+# none_discarded DEV
+none_discarded() {
+	read_totals "$1"
+	((total[late] + total[duplicates] + total[overflows] + total[limit_drops] == 0)) ||
+		{ echo "packets were discarded: the figure is void" && exit 1; }
+}
+
 # measure NAME PEER TARGET OPTIONS ORDER FLOWS [WORD...]
 measure() {
 	install bench "$RESEQ $4" "${extra[@]}"
 	row "$1" $(($(cost bench "${@:5}") - base)) "$2" "$3"
-	read_totals bench
-	((total[late] + total[duplicates] + total[overflows] + total[limit_drops] == 0)) ||
-		{ echo "packets were discarded: the figure is void" && exit 1; }
+	none_discarded bench
 }
 
 # rebase [WORD...]: the sender's own cost depends on the packet
@@ -97,7 +102,7 @@ row 'netem 8k' "${peer[netem holding]}"
 
 extra=()
 measure 'no rule' fq 0.15 '' rising 1 udp
-measure 'in order' fq 0.5 '' rising 1
+measure 'in order' fq 0.33 '' rising 1
 measure '32k flows' fq 0.5 '' rising 32768
 measure swapped fq 0.75 '' swapped 1
 measure '64 held' fq 1.0 '' late=64 1
@@ -116,6 +121,8 @@ extra=("class add dev bench parent 2: classid 2:1 ${RESEQ% flows*}"
 measure 'a class chosen by u32' fq '' '' rising 1
 extra[1]='filter add dev bench parent 2: protocol ip flower ip_proto udp dst_port 5004 classid 2:1'
 measure 'a class chosen by flower' fq '' '' rising 1
+extra[1]='filter add dev bench parent 2: reseq port 5004 classid 2:1'
+measure "a class chosen by reseq's filter" fq '' '' rising 1
 
 extra=()
 rebase ipv6
@@ -124,10 +131,60 @@ measure 'IPv6, 32,768 flows' fq '' '' rising 32768 ipv6
 rebase gre
 measure 'no rule, not UDP' fq '' '' rising 1 gre
 
+# at_ingress NAME TARGET COUNTER ORDER FLOWS [WORD...]: under the qdisc of $rules, whose counter
+# must have had every packet
+at_ingress() {
+	local with without
+
+	without=$(cost near "${@:4}")
+	commands tc "${rules[@]}" || exit
+	with=$(cost near "${@:4}")
+	row "$1" $((with - without)) fq "$2"
+	none_discarded ifb
+	((total[$3] >= 2 * PACKETS - 16)) || { echo "only ${total[$3]} were $3: void" && exit 1; }
+	tc qdisc del dev ifb root
+}
+
+# by_port COUNT: that many classes, the last of them for port 5004
+by_port() {
+	local index minor
+
+	rules=("$anchor reseq ingress far")
+	for ((index = 1; index <= $1; index++)); do
+		printf -v minor %x $index
+		rules+=("class add dev ifb parent 1: classid 1:$minor ${RESEQ% flows*}"
+			"filter add dev ifb parent 1: prio 1 reseq port $((5004 + 2 * ($1 - index))) classid 1:$minor")
+	done
+}
+
+echo
+echo "At ingress, above plain receipt"
+anchor='qdisc add dev ifb root handle 1:'
+rules=("$anchor $RESEQ ingress far")
+at_ingress 'one rule, other traffic' 0.25 passed rising 1 udp
+at_ingress 'one rule, in order' 0.85 delivered rising 1
+at_ingress 'one rule, swapped' '' delivered swapped 1
+rules=("$anchor $RESEQ ingress far shards 4")
+at_ingress 'one rule, four shards, in order' '' delivered rising 1
+by_port 3
+at_ingress 'three rules by port, other traffic' 0.5 passed rising 1 udp port=9
+at_ingress 'three rules by port, in order' 1.25 delivered rising 1
+by_port 1000
+at_ingress '1,000 rules by port, other traffic' '' passed rising 1 udp port=9
+at_ingress '1,000 rules by port, in order' '' delivered rising 1
+rules=("$anchor ${RESEQ/rtp/tcp} ingress far")
+at_ingress 'a TCP segment in order' 1.0 delivered rising 1 tcp data=10 step=10
+
+# GRO holds a batch until it is as large as it may be: 28 bytes of headers and 16 times 22.
+ethtool -K near tso off >/dev/null
+ethtool -K far gro on rx-udp-gro-forwarding on
+ip link set far gro_max_size 400
+echo 1000000 >/sys/class/net/far/gro_flush_timeout
+rules=("$anchor $RESEQ ingress far")
+at_ingress 'GRO batches of 16 in order, a packet' 0.25 delivered rising 1
+ethtool -K far gro off
+
 base=$(cost near rising 1)
-tc -batch - <<-EOF
-	qdisc add dev ifb root $RESEQ
-	qdisc add dev far ingress
-	filter add dev far ingress matchall action mirred egress redirect dev ifb
-EOF
-row 'redirect, ifb and reseq, above plain receipt' $(($(cost near rising 1) - base)) fq
+commands tc "$anchor $RESEQ" 'qdisc add dev far ingress' \
+	'filter add dev far ingress matchall action mirred egress redirect dev ifb'
+row 'a redirect to an ifb instead, in order' $(($(cost near rising 1) - base)) fq

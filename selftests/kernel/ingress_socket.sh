@@ -4,7 +4,7 @@
 # shellcheck source=../lib/ingress.sh
 source "$(dirname "$(realpath "$0")")/../lib/ingress.sh"
 
-need ethtool
+need ethtool socat
 # Only so does a veth receive through NAPI.
 ethtool -K near tso off tx-udp-segmentation off >/dev/null
 ethtool -K far gro on
@@ -16,6 +16,8 @@ arrive near '1 3 2'
 collect
 equal "a redirect loses the time of arrival and the queue" "$got | $early_stamps $napi_id" '1 2 3 | 0 0'
 tc qdisc del dev far ingress
+stop_listening
+listen
 hook "$RULE ingress far"
 arrive near '3 2 1'
 collect
@@ -57,39 +59,88 @@ in_sender ip address add 10.0.0.1/24 dev near
 in_sender ip neighbour add 10.0.0.2 lladdr 02:00:00:00:00:02 dev near
 in_batches near in_sender
 
-hook "$RULE ingress far"
+hook "$RULE key id ingress far"
 gather 200 in_sender send_rtp to=10.0.0.2 period=0 large=10 1..200
 equal "when one datagram in ten is fragmented, all stay in order" "$all" "$(echo {1..200})"
 counted "and nothing waits" delivered 200 passed 40 reordered 0 lost 0
-gather 30 in_sender send_rtp to=10.0.0.2 period=0 large=10 211..230 201..210
+gather 30 in_sender send_rtp to=10.0.0.2 period=0 large=10 210..230 201..209
 equal "a fragmented datagram waits for its turn" "$all" "$(echo {201..230})"
 tc -n sender qdisc del dev near root
 
-# goodput: of 10 MB of TCP without TSO, where each packet's cost shows most, in Mbit/s
-goodput() {
-	iperf3 --server --one-off >/dev/null &
-	wait_until grep -q ':1451 ' /proc/net/tcp{,6} 2>/dev/null
-	[[ $(in_sender iperf3 -c 10.0.0.2 -n 10M -f m -i 0) =~ ([0-9]+)\ Mbits/sec\ +receiver ]]
+# transfer: 8 MB over TCP, and the microseconds that they took
+transfer() {
+	local began
+
+	socat -u -b 65536 TCP4-LISTEN:5201,reuseaddr,rcvbuf=100000 /dev/null &
+	wait_until grep -q ':1451 00000000:0000 0A' /proc/net/tcp
+	began=${EPOCHREALTIME/./}
+	in_sender socat -u -b 65536 /dev/zero,readbytes=8000000 TCP4:10.0.0.2:5201,sndbuf=100000,nodelay
 	wait $!
-	echo "${BASH_REMATCH[1]}"
+	echo $((${EPOCHREALTIME/./} - began))
 }
 
-if times_are_exact && command -v iperf3 >/dev/null; then
+# Without TSO and GRO, where each packet's cost shows most
+if times_are_exact; then
 	ethtool -K far gro off
 	hook "$RULE"
-	goodput >/dev/null
-	alone=$(goodput)
+	transfer >/dev/null
+	alone=$(transfer)
 	redirect far
-	redirected=$(goodput)
+	redirected=$(transfer)
 	tc qdisc del dev far ingress
 	hook "$RULE ingress far"
-	hooked=$(goodput)
-	note "TCP makes $alone Mbit/s alone, $hooked beside the hook, $redirected through a redirect"
-	check "TCP beside a rule for RTP is within 3% of its speed" test $((100 * hooked)) -ge $((97 * alone))
-	check "through a redirect it is not" test $((100 * redirected)) -lt $((97 * alone))
+	hooked=$(transfer)
+	note "TCP takes $alone us alone, $hooked beside the hook, $redirected through a redirect"
+	check "TCP beside a rule for RTP is within 3% of its speed" test $((97 * hooked)) -le $((100 * alone))
+	check "through a redirect it is not" test $((97 * redirected)) -gt $((100 * alone))
 else
-	skip "TCP beside a rule for RTP" "it needs iperf3 and exact times"
+	skip "TCP beside a rule for RTP" "times are not exact"
 fi
+
+# The sender's TSO makes packets of up to 64 kB.
+in_sender ethtool -K near tso on >/dev/null
+hook 'seq tcp timeout 10ms buffer 1m ingress far'
+before=$(at_ip)
+transfer >/dev/null
+read_totals anchor
+equal "TCP's large packets are ordered whole" \
+	"$((total[delivered] > 100 && $(at_ip) - before < 1000))$(totals_like reordered _ drops _)" \
+	'1 reordered 0 drops 0'
+
+# batches NAME PACKETS-AT-IP WANTED RANGE...: GRO joins each range into one packet
+batches() {
+	before=$(at_ip)
+	gather "$(count "$3")" in_sender send_rtp to=10.0.0.2 batch "${@:4}"
+	equal "$1" "$(($(at_ip) - before)) | $all" "$2 | $3"
+}
+
+in_sender ethtool -K near tso off >/dev/null
+for kind in rx-gro-list rx-udp-gro-forwarding; do
+	ethtool -K far gro on rx-gro-list off && ethtool -K far $kind on
+	hook "$RULE key id ingress far"
+	gather 1 in_sender send_rtp to=10.0.0.2 1..1
+	batches "$kind: batches in order stay whole" 2 "$(echo {2..33})" 2..17 18..33
+	batches "$kind: others are split" 27 "$(echo {34..60})" 50..60 34..49 56..60
+	counted "$kind: and each datagram counts" delivered 60 duplicates 5 packets 60
+done
+
+# A batch that begins in order may go on in any way. netem lets its packets go together.
+in_sender tc qdisc replace dev near root netem slot 50ms 50ms
+swap=(in_sender play near lo '0:1 0:2 0:4 0:3 0:5 0:6 0:7 0:8' unhurried)
+tc qdisc del dev anchor root
+before=$(at_ip)
+gather 8 "${swap[@]}"
+equal "GRO joins datagrams that are out of order" "$(($(at_ip) - before)) | $all" '1 | 1 2 4 3 5 6 7 8'
+hook "${RULE% 1} 0 ingress far"
+gather 1 in_sender flood near rising 1 1
+gather 8 "${swap[@]}"
+equal "such a batch is put in order" "$all" "$(echo {1..8})"
+gather 1 in_sender play near lo '0:9 0:B10 0:11' unhurried linger=100
+equal "so is one with another flow's packet inside" "$all" 9
+tc -n sender qdisc del dev near root
+tc qdisc del dev anchor root
+collect
+ethtool -K far rx-udp-gro-forwarding off
 
 esp='xfrm state add src 10.0.0.1 dst 10.0.0.2 proto esp spi 0x100 enc ecb(cipher_null) ""'
 # esp_seen NAME GRO WARNING PACKETS

@@ -53,16 +53,38 @@ arrive() {
 	play "$1" lo "${trace# }" unhurried linger=5 "${@:3}" >/dev/null
 }
 
-# A socket stays open on port 5004. Sets $got to the numbers that it has had since the last call.
-coproc LISTENER { exec receive_rtp 5004; }
-defer "kill $LISTENER_PID"
+# Opens a socket on port 5004, which stays open.
+listen() {
+	coproc LISTENER { exec receive_rtp 5004; }
+	collect
+}
+
+stop_listening() {
+	local pid=$LISTENER_PID
+
+	kill "$pid"
+	wait "$pid" 2>/dev/null
+}
+
+# Sets $got to the numbers that the socket has had since the last call.
+# shellcheck disable=SC2034 # the tests use them
 collect() {
 	echo >&"${LISTENER[1]}"
 	read -r got <&"${LISTENER[0]}"
 	read -r early_stamps napi_id <&"${LISTENER[0]}"
 	got=${got//1:/}
 }
-collect
+
+listen
+defer stop_listening
+
+# at_ip: how many packets IPv4 has received
+at_ip() {
+	local count
+
+	{ read -r _ && read -r _ _ _ count _; } </proc/net/snmp
+	echo "$count"
+}
 
 # received NAME NUMBERS
 received() {

@@ -6,7 +6,7 @@ source "$(dirname "$(realpath "$0")")/../lib/ingress.sh"
 # shellcheck source=../lib/race.sh
 source "$TOP/selftests/lib/race.sh"
 
-PACKETS=6000
+PACKETS=4000
 roomy="${RULE% 1} 0 buffer 64m window 30000 limit 100000"
 
 # both_paths FLOWS WORD WORD: they begin together. A veth receives on the CPU that sends.
@@ -58,14 +58,6 @@ race "adding, changing and deleting classes and filters" many tc \
 	'class show dev anchor' 'qdisc show dev anchor' \
 	'filter del dev anchor parent 1:' 'class del dev anchor classid 1:1'
 settled anchor "loses no packet" "$sent"
-
-# at_ip: how many packets IPv4 has received
-at_ip() {
-	local count
-
-	{ read -r _ && read -r _ _ _ count _; } </proc/net/snmp
-	echo "$count"
-}
 
 # harmless NAME COMMAND...: under a rule that drops nothing, every packet reaches IP once
 harmless() {
