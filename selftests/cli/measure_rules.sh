@@ -80,7 +80,13 @@ equal "not even under --key id" "$(figures in --key id) $(discards in .rules --k
 } | in_time id=0 >in
 matches "streams that no selector parts get a rule that never drops" \
 	"$(measured '.rules[].rule, .warnings[]' in --key id)" "drop never.*two rtp streams have one key"
+equal "and it does not" "$(discards in .rules --key id)" 0
 
+{
+	arrivals 200 i i '"mark=1"'
+	arrivals 200 'i + 0.1' i
+} | in_time seq=wireguard >in
+equal "other packets with the same numbers are no copies" "$(discards in .rules)" 0
 {
 	arrivals 200 i '70000 + i' '"flow=1"'
 	arrivals 200 'i + 0.5' i '"seq=mpls"'

@@ -50,6 +50,11 @@ equal "an original that comes after its retransmission was reordered" \
 	"$(measured ".flows[] | $counts" in)" "1 1 0 30000000"
 make_capture seq=tcp data=100 timestamp=1 0:0 1:300 timestamp=9 9:100,data=300 10:400 >in
 equal "a retransmission may cover several segments" "$(measured ".flows[] | $counts" in)" "0 1 0 0"
+make_capture seq=tcp data=100 timestamp=1 0:90000,syn,data=0,size=0 1:90001 2:90101 3:90201,fin \
+	50:7000,syn,data=0,size=0 51:7001 52:7201 53:7101 \
+	90:900000,syn,data=0,size=0 91:900001 >in
+equal "a port that is used again begins a new run" \
+	"$(measured '.flows[] | .restarts, .reordered, .retransmitted, .lost' in)" "2 1 0 0"
 {
 	arrivals 10 i '100 * i' '"seq=tcp,data=100"'
 	arrivals 10 i i

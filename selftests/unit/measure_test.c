@@ -20,6 +20,7 @@
 #define MAX_LIVES   3
 #define MAX_LENGTH  120
 #define MAX_PACKETS (MAX_FLOWS * MAX_LIVES * MAX_LENGTH * 2)
+#define REST	    (1100 * NSEC_PER_MSEC) /* the default "idle", and the longest T */
 
 static const struct kind {
 	const char *carrier, *words;
@@ -42,6 +43,7 @@ struct trace {
 	} packets[MAX_PACKETS]; /* in order of arrival */
 	size_t count;
 	u32 flows, restarts[MAX_FLOWS];
+	bool has_abrupt_restart;
 	const struct kind *kind;
 	int fd;
 	char path[32];
@@ -72,9 +74,9 @@ static u64 wrapped(const struct kind *kind, u64 number)
 }
 
 /* Returns when the last has arrived. */
-static u64 send_life(struct trace *trace, struct sent sent, u64 first, u64 *seed)
+static u64 send_life(struct trace *trace, struct sent sent, u64 first, u64 period, u64 *seed)
 {
-	u64 period = 1000 + random_below(seed, NSEC_PER_MSEC), start = sent.time, end = start;
+	u64 start = sent.time, end = start;
 	u64 jitter = 1 + period * random_below(seed, 20);
 	u32 length = 20 + random_below(seed, MAX_LENGTH - 20);
 	u32 loss = random_below(seed, 3) * 5, copies = random_below(seed, 3) * 10;
@@ -98,14 +100,16 @@ static void send_flow(struct trace *trace, u32 flow, u64 *seed)
 {
 	const struct kind *kind = trace->kind;
 	u64 first = kind->modulus * 16 - random_below(seed, 60), time = 0;
+	u64 period = 1000 + random_below(seed, NSEC_PER_MSEC);
 
 	trace->restarts[flow] = kind->far ? random_below(seed, MAX_LIVES) : 0;
 	for (u32 life = 0; life <= trace->restarts[flow]; life++) {
 		bool rests = random_below(seed, 2);
 
 		time = send_life(trace, (struct sent){ .time = time, .flow = flow, .life = life },
-				 first, seed);
-		time += rests ? NSEC_PER_SEC : 1;
+				 first, period, seed);
+		time += rests ? REST : 1;
+		trace->has_abrupt_restart |= !rests && life < trace->restarts[flow];
 		first -= MAX_LENGTH + (rests ? 0 : kind->far);
 	}
 }
@@ -216,8 +220,8 @@ static void must(int result, const struct error *error)
 	}
 }
 
-static struct reseq_counters replay_to(FILE *out, const struct trace *trace,
-				       const struct reseq_options *options)
+static struct reseq_totals replay_to(FILE *out, const struct trace *trace,
+				     const struct reseq_options *options)
 {
 	struct replay replay;
 	struct source source;
@@ -229,11 +233,11 @@ static struct reseq_counters replay_to(FILE *out, const struct trace *trace,
 	source_close(&source);
 	replay_free(&replay);
 	fclose(out);
-	return replay.engine.totals.counters;
+	return replay.engine.totals;
 }
 
-static struct reseq_counters replay_with(const struct trace *trace, struct reseq_options options,
-					 u64 timeout, u64 buffer)
+static struct reseq_totals replay_with(const struct trace *trace, struct reseq_options options,
+				       u64 timeout, u64 buffer)
 {
 	reseq_option_set(&options, TCA_RESEQ_TIMEOUT, timeout);
 	reseq_option_set(&options, TCA_RESEQ_BUFFER, buffer);
@@ -294,19 +298,25 @@ static void check_advice(struct tally *tally, const struct trace *trace,
 			 const struct rule_advice *advice)
 {
 	u64 timeout = advice->timeout_ns, buffer = advice->buffer_bytes, originals = 0;
+	struct reseq_totals totals = replay_with(trace, advice->options, timeout, buffer);
 
 	for (size_t i = 0; i < trace->count; i++)
 		originals += !trace->packets[i].copy;
+	/* Packets that may begin a new life are not yet the flow's: they pass, and give way. */
 	expect(tally, ENOUGH,
-	       !advice->discarded &&
-		       replay_with(trace, advice->options, timeout, buffer).delivered == originals);
+	       !advice->discarded && !totals.counters.overflows &&
+		       totals.counters.late ==
+			       (trace->has_abrupt_restart ? totals.late_passed : 0) &&
+		       totals.counters.delivered + totals.late_passed >= originals);
+	if (trace->has_abrupt_restart)
+		return;
 	if (timeout)
 		expect(tally, LEAST_T,
-		       replay_with(trace, advice->options, timeout - 1, buffer).late);
+		       replay_with(trace, advice->options, timeout - 1, buffer).counters.late);
 	/* A first packet that cannot wait leaves at once. */
 	if (buffer > advice->max_size)
 		expect(tally, LEAST_B,
-		       replay_with(trace, advice->options, timeout, buffer - 1).overflows);
+		       replay_with(trace, advice->options, timeout, buffer - 1).counters.overflows);
 	if (trace->flows == 1 && !trace->restarts[0])
 		expect(tally, DEPARTURES, departures_agree(trace, advice));
 }

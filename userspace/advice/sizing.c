@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 #include "advice/grouping.h"
-#include "advice/trial.h"
+#include "analysis/simulation.h"
 #include "options/words.h"
 
 #define DISCARD_OPTIONS (RESEQ_OPTION(DROP) | RESEQ_OPTION(LATE))
@@ -20,7 +20,7 @@ struct sizing {
 	struct advice *advice;
 	raise_timeout_t *raise;
 	struct groups groups;
-	struct lane *lanes;
+	struct simulated_flow *simulated;
 };
 
 /* One pass. Each group that wants to tries some options, and is given what its flows made. */
@@ -42,17 +42,18 @@ static int try_flows_alone(struct sizing *sizing, struct error *error)
 	struct measurement *measurement = sizing->measurement;
 
 	for (size_t i = 0; i < measurement->flow_count; i++)
-		sizing->lanes[i] = (struct lane){ .rule = measurement->flows[i]->order.rule,
-						  .timeout = flow_timeout(measurement->flows[i]) };
-	if (trial_run(measurement, sizing->lanes, error))
+		sizing->simulated[i] =
+			(struct simulated_flow){ .rule = measurement->flows[i]->order.rule,
+						 .timeout = flow_timeout(measurement->flows[i]) };
+	if (simulate_flows(measurement, sizing->simulated, error))
 		return -1;
 	for (size_t i = 0; i < measurement->flow_count; i++) {
-		const struct lane *lane = &sizing->lanes[i];
+		const struct simulated_flow *simulated = &sizing->simulated[i];
 
 		sizing->advice->needs[i] =
-			(struct flow_needs){ lane->timeout,
-					     buffer_for(measurement->flows[i], &lane->result),
-					     lane->result.discarded };
+			(struct flow_needs){ simulated->timeout,
+					     buffer_for(measurement->flows[i], &simulated->result),
+					     simulated->result.discarded };
 	}
 	return 0;
 }
@@ -102,7 +103,7 @@ static struct simulated_result result_of(const struct sizing *sizing, const stru
 
 	for (u32 i = 0; i < group->count; i++) {
 		const struct flow *flow = group->flows[i];
-		const struct simulated_result *result = &sizing->lanes[flow->index].result;
+		const struct simulated_result *result = &sizing->simulated[flow->index].result;
 
 		sum.peak_bytes = max(sum.peak_bytes, buffer_for(flow, result));
 		sum.discarded += result->discarded;
@@ -127,14 +128,15 @@ static int run_step(struct sizing *sizing, const struct step *step, struct error
 			continue;
 		rules[i] = rule_to_try(group, &options);
 		for (u32 j = 0; j < group->count; j++) {
-			struct lane *lane = &sizing->lanes[group->flows[j]->index];
+			struct simulated_flow *simulated =
+				&sizing->simulated[group->flows[j]->index];
 
-			if (!step->varies_only_timeout || lane->timeout != rules[i].timeout)
-				lane->rule = &rules[i];
-			lane->timeout = rules[i].timeout;
+			if (!step->varies_only_timeout || simulated->timeout != rules[i].timeout)
+				simulated->rule = &rules[i];
+			simulated->timeout = rules[i].timeout;
 		}
 	}
-	result = trial_run(sizing->measurement, sizing->lanes, error);
+	result = simulate_flows(sizing->measurement, sizing->simulated, error);
 	for (size_t i = 0; i < groups->count && !result; i++) {
 		struct group *group = &groups->list[i];
 		struct simulated_result sum = result_of(sizing, group);
@@ -346,7 +348,8 @@ int advice_make(struct advice *advice, struct measurement *measurement, raise_ti
 		struct error *error)
 {
 	struct sizing sizing = { measurement, advice, raise, groups_make(measurement),
-				 xcalloc(measurement->flow_count + 1, sizeof(struct lane)) };
+				 xcalloc(measurement->flow_count + 1,
+					 sizeof(struct simulated_flow)) };
 	int result;
 
 	*advice = (struct advice){};
@@ -355,7 +358,7 @@ int advice_make(struct advice *advice, struct measurement *measurement, raise_ti
 	if (!result)
 		list_rules(advice, &sizing.groups);
 	groups_free(&sizing.groups);
-	free(sizing.lanes);
+	free(sizing.simulated);
 	return result;
 }
 

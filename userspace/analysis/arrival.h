@@ -12,6 +12,19 @@ struct sending {
 	bool stamped;
 };
 
+/* Where a packet stands in its flow, by the engine's judgement. */
+enum standing {
+	STANDING_IN_TURN,
+	STANDING_BEHIND, /* a copy, late, or a straggler */
+	STANDING_STRAY,
+	STANDING_UNNUMBERED,
+};
+
+struct judgement {
+	u8 standing;
+	u8 life; /* how many restarts came before it left, modulo 4 */
+};
+
 struct arrival {
 	u64 time;
 	u64 number; /* as on the wire */
@@ -20,6 +33,7 @@ struct arrival {
 	u32 flags;   /* the engine's, such as RESEQ_RESENT */
 	u32 content; /* a digest of what its copies on other legs would share */
 	struct sending sending;
+	struct judgement judgement; /* from measurement_arrival() */
 };
 
 /* A digest has three parts: of the header and length, of the payload, and how much of that. */

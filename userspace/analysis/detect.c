@@ -140,6 +140,9 @@ static const char *init_probe(struct probe *probe, const struct reseq_options *g
 		return complaint;
 	make_rule(&probe->rule, probe, 0, PROBE_PATH_OPTIONS);
 	make_rule(&probe->reader, probe, 0, PROBE_PATH_OPTIONS | RESEQ_OPTION(KEY));
+	probe->judging = probe->rule;
+	probe->judging.start = TC_RESEQ_START_FIRST;
+	probe->judging.never_drop = probe->judging.late_pass = probe->judging.overflow_flush = true;
 	/* Only a rule that adapts reads TCP's timestamps. */
 	probe->reader.least_timeout = 1;
 	return NULL;

@@ -16,8 +16,10 @@
 
 /* A rule to try on each packet. */
 struct probe {
-	struct reseq_rule rule;	      /* with no T, B or paths */
-	struct reseq_rule reader;     /* the same, but it reads all that a packet says */
+	struct reseq_rule rule;	  /* with no T, B or paths */
+	struct reseq_rule reader; /* the same, but it reads all that a packet says */
+	struct reseq_rule
+		judging; /* the same, but each packet leaves, and none waits at the start */
 	struct reseq_options options; /* what a rule for its flows starts from */
 	const struct guess *guess;    /* NULL if the user's word is taken for it */
 	const struct probe *by_id;    /* the same with "key id", if that could join legs */

@@ -15,6 +15,7 @@ void flow_begin(struct flow *flow, struct reordering_memory *memory, u8 *path_of
 	for (u32 i = 0; i < flow->leg_count; i++) {
 		flow->first_time = min(flow->first_time, flow->legs[i]->first_time);
 		flow->last_time = max(flow->last_time, flow->legs[i]->last_time);
+		flow->packets += flow->legs[i]->packets;
 		flow->bytes += flow->legs[i]->bytes;
 	}
 	flow->order = (struct reordering){ &flow->name.probe->rule, memory, flow->index,

@@ -22,7 +22,7 @@ struct flow {
 	u32 leg_count;
 
 	u64 first_time, last_time;
-	u64 bytes;
+	u64 packets, bytes;
 	u32 min_size, max_size;
 	u64 rate, burst; /* a token bucket that it obeys, in bytes per second and bytes */
 	struct reordering order;

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "analysis/judgements.h"
+
 /* With fewer, a connection is a handshake and a farewell. */
 #define LEAST_SEGMENTS 3
 
@@ -57,6 +59,7 @@ struct arrival *measurement_arrival(const struct measurement *measurement, struc
 {
 	if (measurement->traffic->legs[logged->leg]->is_resent)
 		logged->arrival.flags |= RESEQ_RESENT;
+	logged->arrival.judgement = judgement_at(measurement->judgements, logged->index);
 	return &logged->arrival;
 }
 
@@ -112,13 +115,16 @@ int measurement_make(struct measurement *measurement, struct traffic *traffic, b
 		.traffic = traffic,
 		.flow_of_leg = xcalloc(traffic->leg_count + 1, sizeof(struct flow *)),
 		.path_of_leg = xcalloc(traffic->leg_count + 1, sizeof(u8)),
+		.judgements = xcalloc(arrivals / 2 + 1, sizeof(u8)),
 		.copies = xcalloc(arrivals / 64 + 1, sizeof(u64)),
 		.memory.recent = recent_packets_new(arrivals),
 	};
 	gather_legs(measurement, by_id);
 	for (size_t i = 0; i < measurement->flow_count; i++)
 		flow_begin(measurement->flows[i], &measurement->memory, measurement->path_of_leg);
-	result = arrival_log_play(&traffic->log, "Measuring", measure_arrival, measurement, error);
+	result = judge_arrivals(measurement, error) ?:
+			 arrival_log_play(&traffic->log, "Measuring", measure_arrival, measurement,
+					  error);
 	for (size_t i = 0; i < measurement->flow_count; i++)
 		flow_finish(measurement->flows[i]);
 	free(measurement->memory.recent.notes);
@@ -144,5 +150,6 @@ void measurement_free(struct measurement *measurement)
 	free(measurement->flows);
 	free(measurement->flow_of_leg);
 	free(measurement->path_of_leg);
+	free(measurement->judgements);
 	free(measurement->copies);
 }

@@ -13,6 +13,7 @@ struct measurement {
 	size_t flow_count, flow_capacity;
 	struct flow **flow_of_leg; /* NULL for a leg that is left out */
 	u8 *path_of_leg;
+	u8 *judgements;
 	u64 *copies; /* a bit for each arrival in the log */
 	struct reordering_memory memory;
 };
@@ -22,7 +23,7 @@ int measurement_make(struct measurement *measurement, struct traffic *traffic, b
 		     struct error *error);
 void measurement_free(struct measurement *measurement);
 
-/* The arrival, with all that has been learnt about its leg. */
+/* Adds to the arrival what has been learnt about it and its leg, and returns it. */
 struct arrival *measurement_arrival(const struct measurement *measurement, struct logged *logged);
 
 /* Whether the arrival is a true copy of an earlier one, so that nothing is lost with it. */

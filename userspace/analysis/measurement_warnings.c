@@ -64,7 +64,7 @@ static void warn_of_limits(const struct measurement *measurement, struct warning
 	if (measurement->memory.exceeded)
 		warnings_add(warnings,
 			     "too many gaps were open at once, and the oldest were forgotten: "
-			     "a packet from one of those counts as a restart");
+			     "a packet from one of those counts as a duplicate");
 }
 
 static void warn_of_legs(const struct traffic *traffic, struct warnings *warnings)

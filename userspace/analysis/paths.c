@@ -152,7 +152,7 @@ u32 paths_add(struct paths *paths, u8 path_of_leg, const struct arrival *arrival
 	for (u32 i = 0; finding->begins_life && i < paths->count; i++)
 		paths->list[i].has_begun = paths->list[i].has_mark = false;
 	if (finding->kind == ARRIVAL_RESENT || finding->kind == ARRIVAL_ASIDE ||
-	    finding->of_old_life)
+	    finding->is_outside)
 		return NO_PATH;
 	path = paths->by == TC_RESEQ_PATH_BY_ORDER ? guess_path(paths, finding->number) :
 						     &paths->list[path_of_leg];

@@ -12,11 +12,17 @@
 struct packet_note {
 	u32 tag;
 	u32 leg;
-	u64 since; /* when it, or a higher number, first came */
+	union {
+		u64 since; /* when it, or a higher number, first came */
+		u64 index; /* of a stray, in the log */
+	};
 	union {
 		struct {
 			u32 content;
-			u32 bytes_before; /* of its flow, modulo 2^32 */
+			union {
+				u32 bytes_before; /* of its flow, modulo 2^32 */
+				u32 passed_at;	  /* a stray: by which of its flow's packets */
+			};
 		};
 		struct sending overtaker; /* of a TCP segment that was sent again */
 	};

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Which life a packet is of, and whether it is a stray, is the engine's judgement: see judgements.c.
+ * Within a life, its number is all that counts.
+ */
 #include "analysis/reordering.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/held.h"
+#include "core/buffer.h"
 
 #define BUDGET_RANGES (1 << 20)
 #define OWN_RANGES    16 /* a flow keeps these whatever the others use */
@@ -47,14 +51,11 @@ void reordering_finish(struct reordering *order)
 	end_life(order, &order->old_life);
 }
 
-static bool past_window(const struct reordering *order, const struct life *life, u64 number)
+/* A gap is remembered while it is within the window, or younger than "idle". */
+static bool is_old(const struct reordering *order, const struct life *life, u64 number, u64 since,
+		   u64 now)
 {
-	return life->top.last - number >= order->rule->window;
-}
-
-static bool past_idle(const struct reordering *order, u64 since, u64 now)
-{
-	return now - since >= order->rule->idle;
+	return life->top.last - number >= order->rule->window && now - since >= order->rule->idle;
 }
 
 static void forget_old_ranges(struct reordering *order, struct life *life, u64 now)
@@ -62,8 +63,7 @@ static void forget_old_ranges(struct reordering *order, struct life *life, u64 n
 	struct number_range *range;
 
 	while ((range = ranges_lowest(life->ranges))) {
-		bool old = past_window(order, life, range->last) &&
-			   past_idle(order, range->by.time, now);
+		bool old = is_old(order, life, range->last, range->by.time, now);
 
 		if (!old && life->top.last - range->first < MAX_SPAN) {
 			if (order->memory->ranges <= BUDGET_RANGES ||
@@ -98,7 +98,8 @@ static struct finding begin(struct reordering *order, const struct arrival *arri
 				     .first = number,
 				     .lowest = number,
 				     .began_at = arrival->time,
-				     .rose_at = arrival->time };
+				     .rose_at = arrival->time,
+				     .count = arrival->judgement.life };
 	return (struct finding){ .kind = ARRIVAL_AHEAD, .number = number, .begins_life = true };
 }
 
@@ -178,9 +179,12 @@ static struct finding count_reordered(struct reordering *order, const struct arr
 void reordering_recount(struct reordering *order, const struct arrival *arrival, u64 since,
 			struct finding *finding)
 {
+	bool is_copy = finding->is_copy;
+
 	order->duplicates--;
 	*finding = count_reordered(order, arrival, finding->number,
 				   &(struct overtaker){ .time = since, .number = finding->number });
+	finding->is_copy = is_copy;
 }
 
 /* TCP's sender may give a segment up for lost while it is still on a slow path. */
@@ -231,60 +235,146 @@ static struct finding fill_gap(struct reordering *order, struct life *life,
 				 .lateness = arrival->time - by.time };
 }
 
-/* Returns false if the sender has begun anew. */
-static bool add_lower(struct reordering *order, struct life *life, const struct arrival *arrival,
-		      u64 number, struct finding *finding)
+static struct finding repeat(const struct arrival *arrival, u64 number)
 {
-	bool idle = past_idle(order, order->accepted_at, arrival->time);
+	return (struct finding){
+		.kind = arrival->flags & RESEQ_RESENT ? ARRIVAL_RESENT : ARRIVAL_DUPLICATE,
+		.number = number,
+		.was_seen = true,
+	};
+}
+
+static struct finding set_aside(u64 *counter)
+{
+	++*counter;
+	return (struct finding){ .kind = ARRIVAL_ASIDE };
+}
+
+static struct finding add_lower(struct reordering *order, struct life *life,
+				const struct arrival *arrival, u64 number)
+{
 	u64 bytes_above;
 	struct number_range *above = ranges_find(life->ranges, number, &bytes_above) ?: &life->top;
 
-	if (!reseq_before(number, above->first)) {
-		if (counts_bytes(order))
-			*finding = add_resent_bytes(order, life, arrival, number);
-		else if (idle || past_window(order, life, number))
-			return false;
-		else
-			*finding =
-				(struct finding){ arrival->flags & RESEQ_RESENT ? ARRIVAL_RESENT :
-										  ARRIVAL_DUPLICATE,
-						  number, .was_seen = true };
-		return true;
+	if (!reseq_before(number, above->first))
+		return counts_bytes(order) ? add_resent_bytes(order, life, arrival, number) :
+					     repeat(arrival, number);
+	if (reseq_before(number, life->lowest) && life->forgot)
+		return counts_bytes(order) ? (struct finding){ .kind = ARRIVAL_RESENT } :
+					     repeat(arrival, number);
+	if (reseq_before(number, life->lowest) && life->first - number > order->rule->window)
+		return set_aside(&order->strays);
+	return fill_gap(order, life, arrival, number, above->by, bytes_above + life->top.bytes);
+}
+
+/* How far a number is beyond a life's highest; zero or less if it is not. */
+static s64 rise_of(const struct reordering *order, const struct life *life, u64 number)
+{
+	const struct reseq_rule *rule = order->rule;
+	u64 step = reseq_distance(rule, life->top.last, number);
+
+	if (step <= 1 || reseq_is_ahead(rule, step - 1))
+		return step;
+	return -min(rule->max_number - step + 1, MAX_SPAN + 1);
+}
+
+static struct finding add_to_life(struct reordering *order, struct life *life,
+				  const struct arrival *arrival, s64 rise)
+{
+	struct finding finding;
+
+	if (rise > RESEQ_NEAR && arrival->judgement.standing == STANDING_BEHIND) {
+		/* A copy of a stray */
+		finding = repeat(arrival, life->top.last + rise);
+		finding.is_outside = true;
+		return finding;
 	}
-	if (past_window(order, life, number) && past_idle(order, above->by.time, arrival->time))
+	if (rise > 0)
+		finding = advance(order, life, arrival, rise);
+	else if (rise >= -(s64)MAX_SPAN)
+		finding = add_lower(order, life, arrival, life->top.last + rise);
+	else
+		finding = set_aside(&order->strays);
+	finding.is_outside = life != &order->life;
+	return finding;
+}
+
+/* Under a T that waits for this gap, the engine would have seen no restart. */
+static bool fills_gap(const struct reordering *order, const struct arrival *arrival, s64 rise)
+{
+	const struct life *life = &order->life;
+	u64 number = life->top.last + rise, unused;
+	const struct number_range *above;
+
+	if (rise >= 0 || arrival->flags & RESEQ_SYN || reseq_before(number, life->lowest))
 		return false;
-	if (reseq_before(number, life->lowest) &&
-	    (idle || life->forgot || life->first - number > order->rule->window))
+	above = ranges_find(life->ranges, number, &unused) ?: &life->top;
+	return reseq_before(number, above->first) &&
+	       !is_old(order, life, number, above->by.time, arrival->time);
+}
+
+/* The engine has begun anew. Returns whether the numbers show that to be so. */
+static bool has_restarted(struct reordering *order, const struct arrival *arrival, s64 rise)
+{
+	if (rise <= 0 || rise > RESEQ_NEAR || arrival->flags & RESEQ_SYN)
+		return !fills_gap(order, arrival, rise);
+	order->life.count = arrival->judgement.life;
+	return false;
+}
+
+/* For a packet that was behind its turn, the engine does not say in which life. */
+static bool is_of_old_life(const struct reordering *order, const struct arrival *arrival, s64 rise)
+{
+	const struct life *old = &order->old_life;
+
+	if (!old->top.bytes)
 		return false;
-	*finding = fill_gap(order, life, arrival, number, above->by, bytes_above + life->top.bytes);
-	return true;
+	if (arrival->judgement.standing == STANDING_IN_TURN)
+		return arrival->judgement.life == old->count && old->count != order->life.count;
+	return (rise > RESEQ_NEAR || rise < -(s64)order->rule->window) &&
+	       llabs(rise_of(order, old, arrival->number)) < llabs(rise);
+}
+
+static struct finding place(struct reordering *order, const struct arrival *arrival)
+{
+	struct life *life = &order->life, *old = &order->old_life;
+	s64 rise = rise_of(order, life, arrival->number);
+	bool in_turn = arrival->judgement.standing == STANDING_IN_TURN;
+
+	if (!life->top.bytes)
+		return begin(order, arrival);
+	if (in_turn && order->stopped_counting) {
+		order->stopped_counting = false;
+		if (rise != 1)
+			return begin(order, arrival);
+	}
+	if (is_of_old_life(order, arrival, rise))
+		return add_to_life(order, old, arrival, rise_of(order, old, arrival->number));
+	if (in_turn && arrival->judgement.life != life->count &&
+	    has_restarted(order, arrival, rise)) {
+		order->restarts++;
+		return begin(order, arrival);
+	}
+	return add_to_life(order, life, arrival, rise);
 }
 
 struct finding reordering_add(struct reordering *order, const struct arrival *arrival)
 {
-	const struct reseq_rule *rule = order->rule;
-	struct life *life = &order->life;
-	u64 step = reseq_distance(rule, life->top.last, arrival->number);
-	u64 behind = step ? rule->max_number - step + 1 : 0;
 	struct finding finding;
 
 	order->packets++;
 	if (!arrival->span)
 		return (struct finding){ .kind = ARRIVAL_ASIDE };
-	if (!life->top.bytes) {
-		finding = begin(order, arrival);
-	} else if (step == 1 || reseq_is_ahead(rule, step - 1)) {
-		finding = advance(order, life, arrival, step);
-	} else if (behind > MAX_SPAN ||
-		   !add_lower(order, life, arrival, life->top.last - behind, &finding)) {
-		order->restarts++;
-		finding = begin(order, arrival);
+	if (arrival->judgement.standing == STANDING_STRAY)
+		return set_aside(&order->strays);
+	if (arrival->judgement.standing == STANDING_UNNUMBERED) {
+		order->stopped_counting = true;
+		return set_aside(&order->unnumbered);
 	}
+	finding = place(order, arrival);
 	if (finding.kind == ARRIVAL_AHEAD && arrival->flags & RESEQ_RESENT)
 		finding.kind = ARRIVAL_RESENT;
 	order->resent += finding.kind == ARRIVAL_RESENT;
 	order->duplicates += finding.kind == ARRIVAL_DUPLICATE;
-	if (finding.kind != ARRIVAL_DUPLICATE)
-		order->accepted_at = arrival->time;
 	return finding;
 }

@@ -24,6 +24,7 @@ struct life {
 	u64 lowest; /* the lowest that came, or that is still remembered */
 	u64 began_at, rose_at;
 	bool forgot;
+	u8 count; /* as judgements have it */
 };
 
 enum arrival_kind {
@@ -41,9 +42,10 @@ struct finding {
 	u64 lateness; /* lambda_n */
 	u64 lag;      /* behind the time at which the fastest path would have brought it */
 	u32 path;     /* its index, or NO_PATH; flow_add() sets it */
-	bool begins_life, of_old_life;
-	bool was_seen; /* its number had come before */
-	bool is_copy;  /* and nothing shows that its bytes differ; flow_add() sets it */
+	bool begins_life;
+	bool is_outside; /* the numbers of the present life */
+	bool was_seen;	 /* its number had come before */
+	bool is_copy;	 /* and nothing shows that its bytes differ; flow_add() sets it */
 };
 
 /* Starts as zeros, but for the first three fields. */
@@ -64,7 +66,7 @@ struct reordering {
 
 	struct life life, old_life;
 	struct resending resending;
-	u64 accepted_at;
+	bool stopped_counting;
 };
 
 struct finding reordering_add(struct reordering *order, const struct arrival *arrival);

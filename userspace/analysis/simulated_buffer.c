@@ -4,29 +4,22 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "core/engine.h"
 
 /* Past this a packet overflows, and shows as discarded. */
 #define MAX_HELD (2 << 20)
-
-struct simulated_packet {
-	struct reseq_host_packet host;
-	union {
-		u64 arrived;
-		struct simulated_packet *next_spare;
-	};
-};
 
 struct simulated_buffer {
 	struct reseq_engine engine;
 	struct reseq_rule rule;
 	struct simulated_pool *pool;
+	struct watcher *watcher;
 	struct simulated_result result;
 	u64 memory[];
 };
 
 struct simulated_buffer *simulated_buffer_new(struct simulated_pool *pool,
-					      const struct reseq_rule *rule, u64 timeout)
+					      const struct reseq_rule *rule, u64 timeout,
+					      struct watcher *watcher)
 {
 	size_t paths_size = reseq_rule_needs_paths(rule) ? reseq_paths_size(1) : 0;
 	size_t words = reseq_engine_size(1) / sizeof(u64) + 1;
@@ -37,6 +30,7 @@ struct simulated_buffer *simulated_buffer_new(struct simulated_pool *pool,
 	if (paths_size)
 		reseq_engine_add_paths(&buffer->engine, buffer->memory + words);
 	buffer->pool = pool;
+	buffer->watcher = watcher;
 	buffer->rule = *rule;
 	buffer->rule.timeout = timeout;
 	buffer->rule.buffer = RESEQ_MAX_BYTES;
@@ -59,11 +53,21 @@ static void return_packet(struct simulated_pool *pool, struct simulated_packet *
 	pool->held--;
 }
 
+static void discard(struct simulated_buffer *buffer, struct simulated_packet *packet)
+{
+	buffer->result.discarded += !packet->arrival.is_copy;
+	return_packet(buffer->pool, packet);
+}
+
 static void drain(struct simulated_buffer *buffer, u64 now)
 {
 	struct simulated_result *result = &buffer->result;
 	struct simulated_packet *packet;
 
+	if (buffer->watcher)
+		buffer->watcher->watch(buffer->watcher, &buffer->engine);
+	while ((packet = (struct simulated_packet *)reseq_take_discarded(&buffer->engine)))
+		discard(buffer, packet);
 	while ((packet = (struct simulated_packet *)reseq_dequeue(&buffer->engine))) {
 		result->delivered++;
 		result->total_delay += now - packet->arrived;
@@ -82,8 +86,9 @@ static void expire(struct simulated_buffer *buffer, u64 now)
 }
 
 void simulated_buffer_add(struct simulated_buffer *buffer, const struct leg *leg,
-			  const struct arrival *arrival, bool is_copy)
+			  const struct logged *logged, bool is_copy)
 {
+	const struct arrival *arrival = &logged->arrival;
 	struct reseq_reading reading = { .number = arrival->number,
 					 .flags = arrival->flags,
 					 .span = arrival->span,
@@ -96,12 +101,13 @@ void simulated_buffer_add(struct simulated_buffer *buffer, const struct leg *leg
 	packet = take_packet(buffer->pool);
 	packet->host.len = arrival->size;
 	packet->arrived = arrival->time;
+	packet->arrival = (struct simulated_arrival){ logged->index, arrival->number,
+						      logged->leg,   arrival->content,
+						      is_copy,	     arrival->flags & RESEQ_SYN };
 	buffer->engine.memory_limit = buffer->pool->held < MAX_HELD ? U32_MAX : 0;
 	if (reseq_arrive(&buffer->engine, &buffer->rule, &reading, &packet->host.packet, 1,
-			 arrival->time) > RESEQ_HELD) {
-		buffer->result.discarded += !is_copy;
-		return_packet(buffer->pool, packet);
-	}
+			 arrival->time) > RESEQ_HELD)
+		discard(buffer, packet);
 	drain(buffer, arrival->time);
 }
 

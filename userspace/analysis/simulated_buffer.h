@@ -3,7 +3,9 @@
 #ifndef RESEQ_ANALYSIS_SIMULATED_BUFFER_H
 #define RESEQ_ANALYSIS_SIMULATED_BUFFER_H
 
+#include "analysis/arrival_log.h"
 #include "analysis/leg.h"
+#include "core/engine.h"
 
 struct simulated_result {
 	u64 peak_bytes; /* so the least B that would have done */
@@ -14,16 +16,36 @@ struct simulated_result {
 	double total_delay;
 };
 
+struct simulated_packet {
+	struct reseq_host_packet host;
+	union {
+		u64 arrived;
+		struct simulated_packet *next_spare;
+	};
+	struct simulated_arrival {
+		u64 index, number;
+		u32 leg, content;
+		bool is_copy, is_syn;
+	} arrival;
+};
+
+/* It sees the engine after each step, with the packets that are about to leave still in it. */
+struct watcher {
+	void (*watch)(struct watcher *watcher, const struct reseq_engine *engine);
+};
+
 /* Shared by the buffers that run together, and bounds their memory. Starts as zeros. */
 struct simulated_pool {
 	struct simulated_packet *spare;
 	size_t held;
 };
 
+/* @watcher may be NULL. */
 struct simulated_buffer *simulated_buffer_new(struct simulated_pool *pool,
-					      const struct reseq_rule *rule, u64 timeout);
+					      const struct reseq_rule *rule, u64 timeout,
+					      struct watcher *watcher);
 void simulated_buffer_add(struct simulated_buffer *buffer, const struct leg *leg,
-			  const struct arrival *arrival, bool is_copy);
+			  const struct logged *logged, bool is_copy);
 
 /* Lets the held packets time out, and frees the buffer. */
 struct simulated_result simulated_buffer_finish(struct simulated_buffer *buffer);

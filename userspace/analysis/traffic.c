@@ -121,6 +121,8 @@ static u32 count_packet(struct reader *reader, struct known_flow *flow, const st
 	leg = leg ?: add_leg(reader, flow, route);
 	if (!leg->packets++)
 		leg->first_time = arrival->time;
+	else if (arrival->time - leg->last_time >= flow->name.probe->rule.idle)
+		leg->idle_time += arrival->time - leg->last_time;
 	leg->last_time = arrival->time;
 	leg->bytes += arrival->size;
 	leg->ports.min = min(leg->ports.min, port);

@@ -103,7 +103,7 @@ static void add_to_close_up(struct drawing *drawing, u64 time, const struct find
 
 	if (order->packets == 1 && !final->reordered)
 		drawing->number = finding->number;
-	if (time < drawing->from || time > drawing->to || finding->of_old_life ||
+	if (time < drawing->from || time > drawing->to || finding->is_outside ||
 	    (final->reordered && order->restarts != final->worst.restarts))
 		return;
 	add_point(&drawing->close_up, series, finding->number == drawing->number,
@@ -144,7 +144,7 @@ static void visit(void *context, struct logged *logged)
 	arrival = measurement_arrival(measurement, logged);
 	finding = flow_add(&drawing->again, leg, measurement->path_of_leg, arrival);
 	for (int step = 0; step < STEPS; step++)
-		simulated_buffer_add(drawing->buffers[step], leg, arrival,
+		simulated_buffer_add(drawing->buffers[step], leg, logged,
 				     measurement_is_copy(measurement, logged));
 	if (finding.path == NO_PATH || (paths == 1 && finding.kind == ARRIVAL_DUPLICATE))
 		return;
@@ -305,7 +305,7 @@ static int draw_flow(struct chart *chart, const struct view *view, const struct 
 	flow_begin(&drawing.again, &drawing.memory, measurement->path_of_leg);
 	for (int step = 0; step < STEPS; step++)
 		drawing.buffers[step] = simulated_buffer_new(&drawing.pool, flow->order.rule,
-							     timeout_at(flow, step));
+							     timeout_at(flow, step), NULL);
 	frame_close_up(&drawing);
 	add_close_up_panel(chart, &drawing);
 	add_whole_panel(chart, &drawing);

@@ -46,6 +46,8 @@ static void write_ready(struct replay *replay)
 					      replay->now % NSEC_PER_SEC } };
 	struct replay_packet *packet;
 
+	while ((packet = (struct replay_packet *)reseq_take_discarded(&replay->engine)))
+		free(packet);
 	while ((packet = (struct replay_packet *)reseq_dequeue(&replay->engine))) {
 		header.caplen = packet->caplen;
 		header.len = packet->len;

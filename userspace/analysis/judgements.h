@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the engine takes each arrival for, so that restarts and strays are decided in one place. */
+#ifndef RESEQ_ANALYSIS_JUDGE_H
+#define RESEQ_ANALYSIS_JUDGE_H
+
+#include "analysis/measurement.h"
+
+/* Fills in the measurement's judgements, for flows that have begun and have no packet yet. */
+int judge_arrivals(struct measurement *measurement, struct error *error);
+
+/* Four bits for each arrival in the log, of which most are zeros. */
+static inline struct judgement judgement_at(const u8 *judgements, u64 index)
+{
+	u8 bits = judgements[index / 2] >> index % 2 * 4;
+
+	return (struct judgement){ .standing = bits & 3, .life = bits >> 2 & 3 };
+}
+
+#endif
