@@ -70,6 +70,11 @@ fails "both directions" "add --ingress or --egress" --timeout 1ms
 changes "--egress" "timeout 7s" "timeout 6s" --egress --timeout 6s
 quickly apply --dev far --egress --seq icmp --proto icmp --timeout 9s --buffer 64000
 changes "the direction that has the rule" "timeout 9s" "timeout 8s" --proto icmp --timeout 8s
+tc -batch - <<-EOF
+	class add dev far parent 7e5e: classid 7e5e:9 reseq seq esp timeout 5s buffer 9000
+	filter add dev far parent 7e5e: prio 1 protocol ip u32 match ip protocol 50 0xff classid 7e5e:9
+EOF
+fails "a new table would lose a class that tc made" "made with tc" --egress --flows 99
 quickly remove --dev far
 
 set_up_as_released "seq icmp timeout 10ms buffer 64000"

@@ -130,8 +130,9 @@ static void report(const struct arguments *arguments, const struct transaction *
 {
 	const struct description *description = &arguments->description;
 
-	/* Only the text has room for auto_explain(). */
-	if (description->is_auto && (arguments->json || arguments->dry_run))
+	/* Only the text for a single rule has room for auto_explain(). */
+	if (arguments->desired.uses_auto &&
+	    (arguments->json || arguments->dry_run || arguments->config))
 		cli_warn("no theorem stands behind the figures of --auto");
 	if (arguments->json) {
 		json_t *root = report_apply_json(transaction, &arguments->desired);
@@ -140,7 +141,7 @@ static void report(const struct arguments *arguments, const struct transaction *
 		if (description->has_plan)
 			path_plan_add_json(&description->path, &description->plan, plan);
 		json_object_set_new(root, "plan", plan);
-		json_object_set_new(root, "auto", json_boolean(description->is_auto));
+		json_object_set_new(root, "auto", json_boolean(arguments->desired.uses_auto));
 		json_print(root);
 	} else if (arguments->dry_run) {
 		report_commands(transaction);

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Requests as the ip and tc commands that do the same. */
-#include <ctype.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
@@ -8,6 +7,7 @@
 #include "netlink/marks.h"
 #include "netlink/request.h"
 #include "options/words.h"
+#include "text/shell_word.h"
 
 /* What stands before the device's name, by kind. */
 static const char *const openings[] = {
@@ -32,26 +32,6 @@ static const char *const openings[] = {
 	[REQUEST_FILTER_DELETE] = "tc filter del dev",
 };
 
-/* A device's name may hold almost anything. */
-static void print_word(FILE *out, const char *word)
-{
-	bool plain = *word;
-
-	for (const char *c = word; *c; c++)
-		plain &= isalnum((u8)*c) || strchr("-_.,:/", *c);
-	if (plain) {
-		fprintf(out, " %s", word);
-		return;
-	}
-	fputs(" '", out);
-	for (; *word; word++)
-		if (*word == '\'')
-			fputs("'\\''", out);
-		else
-			fputc(*word, out);
-	fputc('\'', out);
-}
-
 /* A path may be named by its device. */
 static void print_options(FILE *out, const struct request *request)
 {
@@ -60,10 +40,10 @@ static void print_options(FILE *out, const struct request *request)
 
 	fputs(" reseq", out);
 	while ((word = strtok_r(NULL, " ", &rest)))
-		print_word(out, word);
+		print_shell_word(out, word);
 	if (request_ingress(request)) {
 		fputs(" ingress", out);
-		print_word(out, request_ingress(request));
+		print_shell_word(out, request_ingress(request));
 	}
 }
 
@@ -84,7 +64,7 @@ static void print_redirect(FILE *out, const struct request *request)
 	if (!takes_all)
 		flower_print(out, &request->rule.selector, request->variant);
 	fputs(" action mirred egress redirect dev", out);
-	print_word(out, request->text);
+	print_shell_word(out, request->text);
 }
 
 static void print_filter(FILE *out, const struct request *request)
@@ -109,7 +89,7 @@ static void print_arguments(FILE *out, const struct request *request)
 		break;
 	case REQUEST_IFB_ALIAS:
 		fputs(" alias", out);
-		print_word(out, request->text);
+		print_shell_word(out, request->text);
 		break;
 	case REQUEST_IFB_UP:
 	case REQUEST_IFB_DOWN:
@@ -159,7 +139,7 @@ char *request_command(const struct request *request)
 		return NULL;
 	out = must_have(open_memstream(&command, &length));
 	fputs(openings[request->kind], out);
-	print_word(out, request->device);
+	print_shell_word(out, request->device);
 	print_arguments(out, request);
 	fclose(out);
 	return must_have(command);

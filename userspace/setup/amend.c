@@ -167,6 +167,10 @@ int transaction_change(struct transaction *transaction, const struct desired_sta
 				     &outcome->before.limits);
 	if (qdisc_rules_check(after, error))
 		return -1;
+	if (qdisc_rules_lose_foreign(&outcome->before, after))
+		return error_set(
+			error,
+			"--flows and --shards make the qdisc anew, which would lose the classes that were made with tc: delete those first");
 	qdisc_rules_change(&transaction->steps, outcome->device, &outcome->before, after, false);
 	return 0;
 }

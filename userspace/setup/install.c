@@ -177,6 +177,8 @@ static struct outcome *design_qdisc(struct installation *installation, const str
 			      &after->rules, error))
 		return NULL;
 	size_outcome(installation, outcome);
+	if (qdisc_rules_lose_foreign(&outcome->before, after))
+		cli_warn("the qdisc is made anew, without the classes that were made with tc");
 	return qdisc_rules_check(after, error) ? NULL : outcome;
 }
 

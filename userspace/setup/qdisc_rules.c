@@ -209,6 +209,14 @@ static bool differ_in_fixed(const struct reseq_options *a, const struct reseq_op
 	       reseq_option(a, TCA_RESEQ_SHARDS, 1) != reseq_option(b, TCA_RESEQ_SHARDS, 1);
 }
 
+bool qdisc_rules_lose_foreign(const struct qdisc_rules *old, const struct qdisc_rules *next)
+{
+	for (size_t i = 0; i < old->rules.count; i++)
+		if (old->rules.rules[i].is_foreign && differ_in_fixed(&old->limits, &next->limits))
+			return true;
+	return false;
+}
+
 void qdisc_rules_change(struct steps *steps, const char *device, const struct qdisc_rules *old,
 			const struct qdisc_rules *next, bool displace)
 {

@@ -24,6 +24,9 @@ int qdisc_rules_place(const struct qdisc_rules *old, const struct rule_list *wan
 /* Whether the kernel would make such a qdisc. To find that out by trying would end the old one. */
 int qdisc_rules_check(const struct qdisc_rules *qdisc, struct error *error);
 
+/* Whether @next needs a new qdisc, and the old one has classes that were made with tc. */
+bool qdisc_rules_lose_foreign(const struct qdisc_rules *old, const struct qdisc_rules *next);
+
 /* If @displace, another's qdisc is at the root and is replaced. */
 void qdisc_rules_change(struct steps *steps, const char *device, const struct qdisc_rules *old,
 			const struct qdisc_rules *next, bool displace);

@@ -73,6 +73,7 @@ static int rules_as_given(const struct description *description, const char *ori
 		reseq_option_default(&options, TCA_RESEQ_PATH_BY, TC_RESEQ_PATH_BY_SOURCE);
 	if (description->is_auto)
 		auto_choose(&options);
+	desired->uses_auto |= description->is_auto;
 	return desired_add_rule(desired, &description->selector, &options, &unknown, origin, error);
 }
 

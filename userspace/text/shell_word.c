@@ -11,7 +11,7 @@ void print_shell_word(FILE *out, const char *word)
 	bool plain = *word;
 
 	for (const char *c = word; *c; c++)
-		plain &= isalnum((u8)*c) || strchr("-_.,:=", *c);
+		plain &= isalnum((u8)*c) || strchr("-_.,:=/", *c);
 	if (plain) {
 		fprintf(out, " %s", word);
 		return;
