@@ -74,6 +74,7 @@ while IFS='|' read -r arguments warning; do
 done <<EOF
 --seq gre --timeout 5ms --buffer 8kb|8kb is in bits.*8kB.*1000 bytes cannot hold one
 --seq gre --timeout 5ms --buffer 64kb|is in bits, and so 8000 bytes
+--seq gre ${SIZES[*]} --memory-limit 8Mb|--memory-limit 8Mb is in bits
 --seq gre --period 1ms --frames 1 --size 100 --jitter 1ms|
 --seq rtp ${SIZES[*]}|no --port.*DNS
 --seq rist ${SIZES[*]}|no --port
@@ -86,6 +87,9 @@ done <<EOF
 --seq esp ${SIZES[*]} --drop never|
 --seq esp ${SIZES[*]} --drop allowed|
 --seq openvpn ${SIZES[*]} --late drop|--late drop has no effect
+--seq tcp --timeout 200ms --buffer 4MB|its sender times out first
+--seq tcp --timeout 200ms --buffer 4MB --adapt 1ms|
+--seq tcp --timeout 30ms --buffer 4MB|
 EOF
 
 # 2 is 20 ms behind 3. While 3 waits, 200 bytes are held.
@@ -97,7 +101,10 @@ matches "and says so" "$(<"$TMP/warnings")" "no guarantee, even with 50% headroo
 equal "--headroom" "$(shown "$measured" --capture - --headroom 100% <"$TMP/rtp.pcap")" \
 	'["rtp",5004,40000000,600]'
 make_capture seq=rtp port=5004 0:1 10:2 20:3 30:4 >"$TMP/calm.pcap"
-equal "a capture with no reordering" "$(shown '.rules[].timeout_ns' --capture "$TMP/calm.pcap")" 100000
+make_capture seq=icmp 40:1 50:2 60:3 70:4 | tail -c +25 >>"$TMP/calm.pcap"
+equal "a capture with no reordering discards nothing, and its pings get no rule" \
+	"$(shown '.rules[] | [.seq, .timeout_ns, .drop]' --capture "$TMP/calm.pcap")" '["rtp",100000,"never"]'
+matches "which draws a warning" "$(<"$TMP/warnings")" "gives no T"
 
 sed 's/<flow name="sensor"/& in-order="true" seq="icmp"/' "$TOP/selftests/networks/v0.1.xml" >"$TMP/net.xml"
 equal "a node gets the buffers of its plan" \
@@ -163,6 +170,7 @@ change --dry-run --dev a --port 5004|name an option to change
 change --dry-run --dev a --paths 9|at most 8
 change --dry-run --dev a --jitter 1ms|unknown
 remove --dry-run|name a device
+remove --dry-run --dev a --seq none|leave it out
 remove --dry-run --dev a --port 9-1|port
 stats eth0|with --dev
 stats --prometheus --json|neither

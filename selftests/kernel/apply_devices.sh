@@ -84,6 +84,27 @@ send host 10.0.8.2 1..5
 matches "a path that reorders the tunnel, without reseq" "$socket" "1:4.* 1:3"
 try under-tunnel host 10.0.8.2 eth0 1..5
 tc -n sender qdisc del dev eth0 root
+refuses "the tunnel's device lacks the tunnel's numbers" 0 "tun0 has only what is inside" \
+	host reseq apply --dry-run --dev tun0 --seq gre --auto
+
+# The program adds 10 to a packet's number each time that it sees it.
+under_xdp() {
+	listen_during host with_xdp eth0 "$1" ip netns exec sender \
+		sh -c "send_rtp to=10.0.0.2 1..2 4..5 3..3; sleep $LINGER"
+}
+
+if host with_xdp eth0 generic true 2>/dev/null; then
+	under_xdp generic
+	equal "XDP, without reseq" "$socket" "$(numbered 1 11..12 14..15 13..13)"
+	for mode in generic native; do
+		as_documented behind-xdp host
+		under_xdp $mode
+		equal "$mode XDP sees each packet once, before it is ordered" "$socket" "$(numbered 1 11..15)"
+		host reseq remove --dev eth0 >/dev/null
+	done
+else
+	skip "XDP" "the kernel takes no program"
+fi
 
 host sh -c 'echo 1 >/proc/sys/net/ipv4/ip_forward'
 disordered "a router, without reseq" beyond 10.0.9.2

@@ -38,8 +38,24 @@ quickly "$APPLY"
 lost_devices "until apply is repeated" 0
 orders "which orders it again" near2 "$IFB"
 lose_far2
+quickly apply --dev far --seq icmp "${SIZES[@]}"
+matches "a rule that is added takes it in again" "$said" "^far far2 ingress"
+lose_far2
+quickly apply --dev far2 --seq icmp "${SIZES[@]}"
+matches "whichever device is named" "$said" "^far far2 ingress.*kept the rule for port 5004"
+quickly change --dev far --port 5004 --path far=1s --path far2=2s
+lose_far2
+quickly apply --dev far --seq icmp "${SIZES[@]}"
+matches "but its path's timeout is lost, with a warning" "$said" "port 5004 loses the timeout of a path"
+matches "and the other's stays" "$(tc qdisc show dev "$IFB"; tc class show dev "$IFB")" "path far 1s( [^p]|"$'\n'"|\$)"
+lose_far2
 quickly remove --dev far2
-lost_devices "or remove forgets it" 0
+lost_devices "remove forgets it" 0
+quickly "$APPLY"
+ip link del far2
+quickly apply --dev far --seq icmp "${SIZES[@]}"
+matches "and so does apply while it is gone, with a warning" "$said" "warning: far2 is gone"
+add_veth near2 far2
 quickly remove --dev far
 
 ip link set far2 down name 'far,2'
@@ -47,6 +63,19 @@ quickly "${APPLY/far2/far,2}"
 matches "a device may have a comma in its name" "$(tc qdisc show dev "$IFB")" "ingress far,far,2"
 quickly remove --dev far --shared
 ip link set 'far,2' name far2 up
+
+while read -r name advice; do
+	stumbling none 0 "${APPLY/far2/$name}"
+	matches "there is no $name" "$status $said" "^1 .*$advice"
+done <<<$'far,far2 its own --dev\nfar2@near2 before the @'
+
+quickly apply --dev far --egress --seq icmp "${SIZES[@]}"
+matches "at egress, a device with no queue draws no warning" "$said" "^far egress"
+quickly remove --dev far
+ip link add queued up type ifb
+quickly apply --dev queued --egress --seq icmp "${SIZES[@]}"
+matches "the kernel's own qdisc does" "$said" "takes the place of queued's [a-z_]+, .*FIFO"
+ip link del queued
 
 for ((i = 0; i < 300; i++)); do
 	printf 'link property add dev near altname %0120d\n' $i

@@ -112,6 +112,13 @@ quickly apply --dev far --seq icmp "${SLOW[@]}"
 matches "a reseq qdisc on a hand-made ifb is pointed out" "$said" "reseq qdisc on ifb7"
 orders "and goes on ordering" near ifb7
 quickly remove --dev far
-state_is "remove leaves it" "$before"
+matches "remove says that it stays" "$said" "qdisc 2: on ifb7 was made with tc"
+state_is "and it does" "$before"
+tc -batch - <<<$'qdisc del dev far ingress\nqdisc change dev ifb7 root handle 2: reseq ingress far'
+quickly apply --dev far --seq icmp "${SLOW[@]}"
+matches "one that hooks the device is pointed out too" "$said" "on ifb7, made with tc, hooks far"
+orders "and both order" near ifb7
+orders "what is theirs" near "$IFB" icmp
+quickly remove --dev far
 
 kernel_done

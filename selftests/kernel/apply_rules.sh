@@ -77,6 +77,14 @@ add_rule --seq hsr
 matches "a rule that displaces another carrier's warns" "$said" "place of seq icmp.*--proto"
 quickly remove --dev far --proto gre
 passes "remove takes a protocol" gre
+quickly remove --dev far --seq openvpn
+passes "or a carrier" openvpn
+stumbling none 0 remove --dev far --seq srt --port 5004,20000
+matches "which must be the rule's" "$status $said" "^1 .*no rule for port 5004,20000 with seq srt"
+add_rule --seq rtp --port 6000
+stumbling none 0 remove --dev far --seq rtp
+matches "and no other rule's" "$status $said" "^1 .*say which rule"
+orders "so that one stays" near "$IFB"
 quickly remove --dev far
 
 for hook in ingress clsact; do

@@ -52,6 +52,12 @@ quickly apply --dev far --seq gre --proto gre --timeout 3400s --buffer 7000
 fails "several rules need a selector" "say which rule.*port 5004" --timeout 1s
 changes "by protocol" "timeout 3400s" "timeout 3300s" --proto gre --timeout 3300s
 changes "a port names a rule for TCP too" "idle 7000s" "idle 7001s" --port 80 --idle 7001s
+quickly apply --dev far --seq icmp --timeout 3200s --buffer 6000
+changes "a carrier names its rule, and not that for all traffic" "timeout 3000s" "timeout 2900s" \
+	--seq rtp --timeout 2900s
+equal "only the changed rule is shown" "$(grep -c 'the rule for' <<<"$said")" 1
+fails "nor if no rule has it" "say which rule.*all traffic \\(icmp\\)" --seq hsr --timeout 1s
+quickly remove --dev far --seq icmp
 changes "another carrier keeps the port" "seq rtp" "seq rist" --port 5004 --seq rist --window 50
 fails "but cannot rename the rule" "proto gre, not in|found in proto" --proto gre --seq tcp
 quickly change --dev far --port 5004 --seq rtp --path far=1s --path far2=2s
@@ -65,6 +71,9 @@ quickly change --dev far --buffer 6400000 --window 100000
 matches "limits that sufficed grow with the buffer" "$said" "limit 100001"
 quickly change --dev far --timeout 5s
 matches "a timeout above idle draws a warning" "$said" "idle stays at 2s"
+quickly change --dev far --packets 100
+quickly change --dev far --buffer 7MB
+matches "and a buffer that its packets cannot fill" "$said" "at most 100 packets.*--packets"
 quickly apply --dev far --egress --seq gre --timeout 7s --buffer 64000
 fails "both directions" "add --ingress or --egress" --timeout 1ms
 changes "--egress" "timeout 7s" "timeout 6s" --egress --timeout 6s
@@ -80,6 +89,13 @@ quickly remove --dev far
 set_up_as_released "seq icmp timeout 10ms buffer 64000"
 changes "a host of release 0.1 stays as it is" "timeout 10ms" "timeout 20ms" --timeout 20ms
 quickly remove --dev far --shared
+
+without_hook
+quickly apply --dev far --seq gre "${RULE[@]}"
+quickly change --dev far --seq icmp
+orders "with no hook, the redirects follow the carrier" near "$IFB" icmp
+quickly remove --dev far
+with_hook
 
 tc qdisc add dev far root handle 1: reseq seq icmp timeout 1ms buffer 1000
 fails "a qdisc that was made by hand" "tc qdisc change" --timeout 2ms

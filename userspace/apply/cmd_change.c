@@ -28,7 +28,7 @@ static void print_help(void)
 	       "SELECTOR, just as the rule was applied; needed only among several rules:\n"
 	       "%s"
 	       "The rule, as in tc-reseq(8):\n"
-	       "  --seq CARRIER\n"
+	       "  --seq CARRIER               among several rules and with no SELECTOR, says which\n"
 	       "%s\n"
 	       "  --dry-run                   print the tc commands, and change nothing\n"
 	       "  --json\n\n"
@@ -84,18 +84,12 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 static int change(struct arguments *arguments)
 {
 	struct description *description = &arguments->description;
-	struct amendment amendment = { .options = description->options };
-	struct reseq_options ports = description->options;
+	struct amendment amendment = { description_selector(description), description->options };
 	int status = EXIT_SUCCESS;
 	struct transaction transaction;
 	struct error error;
 
-	ports.given &= RESEQ_PORT_OPTIONS;
 	amendment.options.given &= ~RESEQ_PORT_OPTIONS;
-	selector_take_ports(&description->selector, &ports);
-	if (ports.given || !selector_is_empty(&description->selector))
-		amendment.selector = &description->selector;
-
 	if (transaction_open(&transaction, arguments->dry_run, &error) ||
 	    transaction_change(&transaction, &arguments->desired, &amendment, &error) ||
 	    transaction_commit(&transaction, &error))
@@ -105,7 +99,7 @@ static int change(struct arguments *arguments)
 	else if (arguments->dry_run)
 		report_commands(&transaction);
 	else
-		report_apply(&transaction, &arguments->desired);
+		report_change(&transaction);
 	transaction_close(&transaction);
 	return status;
 }

@@ -5,6 +5,7 @@
 #include "apply/report.h"
 #include "commands.h"
 #include "common/cli.h"
+#include "core/carrier.h"
 #include "setup/flags.h"
 #include "setup/stacking.h"
 
@@ -30,6 +31,7 @@ static void print_help(void)
 	     "  --port P[-Q], --src ADDR, --dst ADDR, --proto NAME, --vlan ID, --label N\n"
 	     "                              only the rule that was applied with just these;\n"
 	     "                              '--port any' is the rule for all traffic\n"
+	     "  --seq CARRIER               only the rule that has it\n"
 	     "  --dry-run                   print the ip and tc commands, and change nothing\n"
 	     "  --json\n\n"
 	     "Examples:\n"
@@ -42,6 +44,7 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 	static const struct option table[] = {
 		PLACE_FLAGS,
 		{ "port", required_argument, NULL, QDISC_FLAG(PORT_MIN) },
+		{ "seq", required_argument, NULL, QDISC_FLAG(CARRIER) },
 		{ "shared", no_argument, NULL, FLAG_SHARED },
 		{ "dry-run", no_argument, NULL, FLAG_DRY_RUN },
 		{ "json", no_argument, NULL, FLAG_JSON },
@@ -73,14 +76,17 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 	complaint = reseq_options_check(&description->options);
 	if (complaint)
 		return cli_usage_error("%s", complaint);
-	selector_take_ports(&description->selector, &description->options);
+	arguments->desired.carrier =
+		reseq_option(&description->options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE);
+	if (reseq_option_given(&description->options, TCA_RESEQ_CARRIER) &&
+	    arguments->desired.carrier == RESEQ_CARRIER_NONE)
+		return cli_usage_error("no rule has --seq none; leave it out to remove them all");
 	return EXIT_SUCCESS;
 }
 
-static int remove_rules(const struct arguments *arguments)
+static int remove_rules(struct arguments *arguments)
 {
-	const struct description *description = &arguments->description;
-	const struct selector *selector = description->is_begun ? &description->selector : NULL;
+	const struct selector *selector = description_selector(&arguments->description);
 	int status = EXIT_SUCCESS;
 	struct transaction transaction;
 	struct error error;

@@ -86,6 +86,19 @@ static void print_rule(const struct outcome *outcome, const struct placed_rule *
 		print_paragraph(stdout, 4, 9, "was: %s", options_format(&before->options).text);
 }
 
+static void print_limits(const struct transaction *transaction)
+{
+	const struct outcome *outcome = transaction->outcomes;
+
+	printf("  %s\n", options_format(&outcome->after.limits).text);
+	if (outcome->before.exists &&
+	    !same_options(&outcome->before.limits, &outcome->after.limits))
+		print_paragraph(stdout, 4, 9, "was: %s",
+				options_format(&outcome->before.limits).text);
+	if (!transaction->steps.count)
+		puts("Nothing had to change.");
+}
+
 void report_apply(const struct transaction *transaction, const struct desired_state *desired)
 {
 	const struct outcome *outcome = transaction->outcomes;
@@ -95,9 +108,18 @@ void report_apply(const struct transaction *transaction, const struct desired_st
 		print_rule(outcome, &outcome->after.rules.rules[i],
 			   rule_origin(desired, &outcome->after.rules.rules[i]));
 	print_removed(outcome);
-	printf("  %s\n", options_format(&outcome->after.limits).text);
-	if (!transaction->steps.count)
-		puts("Nothing had to change.");
+	print_limits(transaction);
+}
+
+void report_change(const struct transaction *transaction)
+{
+	const struct outcome *outcome = transaction->outcomes;
+
+	print_heading(outcome);
+	for (size_t i = 0; i < outcome->after.rules.count; i++)
+		if (strcmp(rule_state(outcome, &outcome->after.rules.rules[i]), "unchanged"))
+			print_rule(outcome, &outcome->after.rules.rules[i], NULL);
+	print_limits(transaction);
 }
 
 void report_remove(const struct transaction *transaction)
@@ -110,6 +132,8 @@ void report_remove(const struct transaction *transaction)
 			continue;
 		print_heading(outcome);
 		print_removed(outcome);
+		if (outcome->is_kept_for_others)
+			printf("  the other devices of %s keep them\n", outcome->device);
 	}
 	if (!transaction->outcome_count)
 		puts(transaction->steps.count ?

@@ -12,6 +12,7 @@ void report_apply(const struct transaction *transaction, const struct desired_st
 json_t *report_apply_json(const struct transaction *transaction,
 			  const struct desired_state *desired);
 
+void report_change(const struct transaction *transaction);
 void report_remove(const struct transaction *transaction);
 json_t *report_remove_json(const struct transaction *transaction);
 

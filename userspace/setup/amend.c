@@ -1,18 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The steps of reseq change. They leave the way to the qdisc alone, and so its flows. */
+/* The steps of reseq change. They never convert a host to the hook, which would end its flows. */
 #include "common/cli.h"
+#include "core/carrier.h"
 #include "options/lists.h"
 #include "options/words.h"
+#include "setup/redirects.h"
 #include "setup/sizing.h"
 #include "setup/stacking.h"
 #include "setup/transaction.h"
 
-/* With no selector: the rule that is alone, or else the one for all traffic. */
-static struct placed_rule *find_rule(const struct rule_list *rules, const struct selector *selector)
+/* With no selector: the rule that is alone, else that of the carrier, else that for all traffic. */
+static struct placed_rule *find_rule(const struct rule_list *rules,
+				     const struct amendment *amendment)
 {
-	if (!selector && rules->count == 1)
+	u32 carrier = reseq_option(&amendment->options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE);
+
+	if (!amendment->selector && rules->count == 1)
 		return rules->rules;
-	return rule_list_select(rules, selector ?: &(struct selector){});
+	if (!amendment->selector && carrier == RESEQ_CARRIER_NONE)
+		return rule_list_find(rules, &(struct selector){});
+	return qdisc_rules_select(rules, amendment->selector, carrier);
 }
 
 /* A link stands for its legs, unless it has rules of its own. */
@@ -44,16 +51,13 @@ static int open_qdisc(struct transaction *transaction, const struct device *host
 static int no_qdisc(const struct inventory *inventory, const struct device *device,
 		    struct error *error)
 {
-	for (size_t i = 0; i < inventory->qdisc_count; i++) {
-		const struct qdisc *qdisc = &inventory->qdiscs[i];
-		const struct device *host = inventory_device(inventory, qdisc->device);
+	const struct qdisc *qdisc = stacking_foreign_qdisc(inventory, device);
 
-		if (qdisc->is_reseq && !qdisc_is_own(qdisc) && host &&
-		    (host == device || device_feeds(device, host)))
-			return error_set(
-				error, "the qdisc %s on %s was made with tc: use 'tc qdisc change'",
-				format_handle(qdisc->handle).text, host->name);
-	}
+	if (qdisc)
+		return error_set(error,
+				 "the qdisc %s on %s was made with tc: use 'tc qdisc change'",
+				 format_handle(qdisc->handle).text,
+				 inventory_device(inventory, qdisc->device)->name);
 	return error_set(error, "%s has no such rules; 'reseq apply' makes one", device->name);
 }
 
@@ -73,13 +77,14 @@ static int choose_qdisc(struct transaction *transaction, const struct device *de
 		return no_qdisc(&transaction->inventory, device, error);
 	for (size_t i = 0; i < transaction->outcome_count; i++)
 		fits[i] = (!amendment->selector && !amendment->options.given) ||
-			  find_rule(&outcomes[i].after.rules, amendment->selector);
+			  find_rule(&outcomes[i].after.rules, amendment);
 	if (fits[0] && fits[1])
 		return error_set(error,
 				 "%s has rules in both directions: add --ingress or --egress",
 				 device->name);
 	if (!fits[0] && !fits[1])
-		return transaction_lacks_rule(transaction, device, amendment->selector, error);
+		return transaction_lacks_rule(transaction, device, amendment->selector,
+					      RESEQ_CARRIER_NONE, error);
 	if (transaction->outcome_count == 2) {
 		outcome_free(&outcomes[fits[0]]);
 		outcomes[0] = outcomes[fits[1]];
@@ -143,6 +148,20 @@ static int list_devices(const struct inventory *inventory, const struct desired_
 	return 0;
 }
 
+/* Redirects select by protocol too, and another carrier may be in another. */
+static void follow_with_redirects(struct transaction *transaction, const struct outcome *outcome,
+				  const struct device_set *devices)
+{
+	struct inventory *inventory = &transaction->inventory;
+	const struct device *anchor = inventory_named(inventory, outcome->device);
+
+	for (size_t i = 0; i < devices->count; i++)
+		if (devices->each[i]->hook.own_target == anchor->index &&
+		    !redirects_take_all(inventory, devices->each[i]))
+			redirects_set(&transaction->steps, inventory, devices->each[i], anchor,
+				      &outcome->before.rules, &outcome->after.rules);
+}
+
 int transaction_change(struct transaction *transaction, const struct desired_state *desired,
 		       const struct amendment *amendment, struct error *error)
 {
@@ -156,7 +175,7 @@ int transaction_change(struct transaction *transaction, const struct desired_sta
 	if (!device || choose_qdisc(transaction, device, desired->direction, amendment, error) ||
 	    list_devices(&transaction->inventory, desired, outcome, &devices, error))
 		return -1;
-	rule = find_rule(&after->rules, amendment->selector);
+	rule = find_rule(&after->rules, amendment);
 	if (amendment->options.given &&
 	    (options_check_devices(&amendment->options, error) ||
 	     (!outcome->is_egress && stacking_check_paths(&devices, &amendment->options, error)) ||
@@ -172,5 +191,6 @@ int transaction_change(struct transaction *transaction, const struct desired_sta
 			error,
 			"--flows and --shards make the qdisc anew, which would lose the classes that were made with tc: delete those first");
 	qdisc_rules_change(&transaction->steps, outcome->device, &outcome->before, after, false);
+	follow_with_redirects(transaction, outcome, &devices);
 	return 0;
 }

@@ -60,6 +60,32 @@ struct device_set anchor_hooked(const struct inventory *inventory, const struct 
 	return set;
 }
 
+bool anchor_names(const struct device *anchor, const char *name)
+{
+	char names[ALIAS_SIZE], *rest = names, *word;
+
+	snprintf(names, sizeof(names), "%s", device_alias_names(anchor, DEVICES_ALIAS));
+	while (anchor->is_own_ifb && (word = strtok_r(NULL, " ", &rest)))
+		if (!strcmp(word, name))
+			return true;
+	return false;
+}
+
+struct device *anchor_of(const struct inventory *inventory, const struct device *device)
+{
+	struct device *anchor = inventory_own_anchor(inventory, device);
+
+	for (size_t i = 0; !anchor && i < inventory->qdisc_count; i++) {
+		const struct qdisc *qdisc = &inventory->qdiscs[i];
+		struct device *host = inventory_device(inventory, qdisc->device);
+
+		if (qdisc->stats.value[TCA_RESEQ_STATS_LOST_DEVICES] && host &&
+		    anchor_names(host, device->name))
+			anchor = host;
+	}
+	return anchor;
+}
+
 void anchor_add(struct steps *steps, const struct inventory *inventory, const struct device *first,
 		struct device *anchor)
 {

@@ -25,6 +25,12 @@ void device_set_format(const struct device_set *set, char text[ALIAS_SIZE]);
 /* Those that its qdisc hooks. */
 struct device_set anchor_hooked(const struct inventory *inventory, const struct device *anchor);
 
+/* Whether @anchor is ours, and was last told to hook a device called @name. */
+bool anchor_names(const struct device *anchor, const char *name);
+
+/* The anchor of @device, or of the lost one that it has succeeded; or NULL. */
+struct device *anchor_of(const struct inventory *inventory, const struct device *device);
+
 /* Fills in @anchor, which is in no inventory. */
 void anchor_add(struct steps *steps, const struct inventory *inventory, const struct device *first,
 		struct device *anchor);

@@ -24,6 +24,7 @@ struct desired_state {
 	struct reseq_options limits; /* those of RESEQ_QDISC_OPTIONS that the user gave */
 	struct rule_list rules;	     /* with defaults spelled out, and no class yet */
 	char **origins;		     /* for each rule: "line 3", "flow 'video'", or NULL */
+	u32 carrier;		     /* of the rule to remove, or RESEQ_CARRIER_NONE for any */
 	bool uses_auto;
 	struct hazard_counts hazards;
 };

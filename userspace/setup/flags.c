@@ -108,7 +108,7 @@ static int take_rule_flag(struct description *description, int flag, const char 
 	    reseq_option_given(&description->options, flag - QDISC_FLAG(UNSPEC)))
 		return given_twice(flag == QDISC_FLAG(CARRIER) ? "seq" : "port", error);
 	if (flag == QDISC_FLAG(BUFFER))
-		warn_of_bits(value);
+		warn_of_bits("buffer", value);
 	return rule_take_flag(&description->options, selector, flag, value, error);
 }
 
@@ -119,6 +119,8 @@ static int take_limit(struct reseq_options *limits, int flag, const char *value,
 
 	if (options_take_flag(limits, flag, value, error))
 		return -1;
+	if (flag == QDISC_FLAG(MEMORY_LIMIT))
+		warn_of_bits("memory-limit", value);
 	complaint = reseq_options_check(limits);
 	return complaint ? error_set(error, "%s", complaint) : 0;
 }
@@ -144,4 +146,14 @@ int apply_flag_take(struct desired_state *desired, struct description *descripti
 	default:
 		return take_rule_flag(description, flag, value, error);
 	}
+}
+
+const struct selector *description_selector(struct description *description)
+{
+	struct reseq_options ports = description->options;
+
+	ports.given &= RESEQ_PORT_OPTIONS;
+	selector_take_ports(&description->selector, &ports);
+	return ports.given || !selector_is_empty(&description->selector) ? &description->selector :
+									   NULL;
 }

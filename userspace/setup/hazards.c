@@ -11,6 +11,9 @@
 /* Packets a second that one stream may well have: 240 Mbit/s in full frames. */
 #define ORDINARY_RATE 20000
 
+/* Linux's least retransmission timeout */
+#define TCP_LEAST_RTO (200 * NSEC_PER_MSEC)
+
 struct inspection {
 	struct reseq_rule rule;
 	const struct selector *selector;
@@ -48,6 +51,29 @@ static void check_buffer(const struct inspection *inspection)
 		warn(inspection, HAZARD_SMALL_BUFFER,
 		     "a buffer of %u bytes cannot hold one full-sized packet, so such packets are not put in order: raise --buffer",
 		     inspection->rule.buffer);
+}
+
+/* --auto sets "packets", which then makes a larger buffer useless. */
+static void check_packets(const struct inspection *inspection)
+{
+	const struct reseq_rule *rule = &inspection->rule;
+
+	if (!reseq_option_given(inspection->given, TCA_RESEQ_PACKETS) &&
+	    (u64)rule->packets * ETH_FRAME_LEN < rule->buffer)
+		warn(inspection, HAZARD_FEW_PACKETS,
+		     "a flow still holds at most %u packets, too few to fill that buffer: raise --packets",
+		     rule->packets);
+}
+
+static void check_tcp(const struct inspection *inspection)
+{
+	const struct reseq_rule *rule = &inspection->rule;
+
+	if (rule->carrier->counts_bytes && rule->timeout >= TCP_LEAST_RTO && !rule->least_timeout &&
+	    !rule->paths)
+		warn(inspection, HAZARD_TCP_STALL,
+		     "TCP learns of a loss only after the timeout, and at %s its sender times out first: keep --timeout just above the paths' skew, or add --adapt",
+		     format_time(rule->timeout).text);
 }
 
 static void check_lap(const struct inspection *inspection)
@@ -118,6 +144,10 @@ static void inspect(struct inspection *inspection, const struct placed_rule *rul
 		{ RESEQ_OPTION(BUFFER), check_buffer },
 		{ RESEQ_OPTION(TIMEOUT) | RESEQ_OPTION(MODULUS) | RESEQ_OPTION(CARRIER),
 		  check_lap },
+		{ RESEQ_OPTION(BUFFER), check_packets },
+		{ RESEQ_OPTION(TIMEOUT) | RESEQ_OPTION(CARRIER) | RESEQ_OPTION(ADAPT) |
+			  RESEQ_OPTION(PATHS),
+		  check_tcp },
 		{ RESEQ_OPTION(CARRIER), check_port },
 		{ RESEQ_OPTION(CARRIER), check_forgery },
 		{ RESEQ_OPTION(LATE) | RESEQ_OPTION(OVERFLOW), check_overruled },
@@ -152,13 +182,13 @@ void warn_of_changed_hazards(const struct placed_rule *rule, const struct reseq_
 	inspect(&inspection, rule, change->given);
 }
 
-void warn_of_bits(const char *size)
+void warn_of_bits(const char *flag, const char *size)
 {
 	size_t length = strlen(size);
 	struct error ignored;
 	u64 bytes;
 
 	if (length && size[length - 1] == 'b' && !parse_size(size, &bytes, &ignored))
-		cli_warn("--buffer %s is in bits, and so %llu bytes; for bytes write %.*sB", size,
+		cli_warn("--%s %s is in bits, and so %llu bytes; for bytes write %.*sB", flag, size,
 			 bytes, (int)length - 1, size);
 }

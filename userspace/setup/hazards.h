@@ -11,6 +11,8 @@ enum hazard {
 	HAZARD_NO_PORT,
 	HAZARD_FORGERY,
 	HAZARD_OVERRULED,
+	HAZARD_FEW_PACKETS,
+	HAZARD_TCP_STALL,
 	HAZARD_KINDS
 };
 
@@ -29,7 +31,7 @@ void warn_of_hazards(const struct placed_rule *rule, const struct reseq_options 
 /* The same, of only those hazards that lie in the options that @change names. */
 void warn_of_changed_hazards(const struct placed_rule *rule, const struct reseq_options *change);
 
-/* For the value of --buffer as it was typed: tc's "kb" is eight times ours. */
-void warn_of_bits(const char *size);
+/* For the value of a flag as it was typed: tc's "kb" is eight times ours. */
+void warn_of_bits(const char *flag, const char *size);
 
 #endif

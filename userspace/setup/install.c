@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The steps of reseq apply. */
 #include <assert.h>
+#include <linux/pkt_sched.h>
 
 #include "common/cli.h"
 #include "common/memory.h"
@@ -134,6 +135,28 @@ static void warn_of_lost_carriers(const struct rule_list *old, const struct rule
 	}
 }
 
+/* The kernel knows a path's device by its index, which one that is made anew does not have. */
+static void forget_lost_paths(const struct inventory *inventory, struct placed_rule *rule)
+{
+	struct reseq_options *options = &rule->options;
+	u32 count = reseq_option(options, TCA_RESEQ_PATH_TIMEOUTS, 0), kept = 0;
+
+	for (u32 i = 0; i < count; i++) {
+		const struct reseq_path_id *id = &options->path_timeouts[i].id;
+
+		if (id->type != TCA_RESEQ_PATH_DEV || inventory_device(inventory, (int)id->number))
+			options->path_timeouts[kept++] = options->path_timeouts[i];
+	}
+	if (kept == count)
+		return;
+	options->value[TCA_RESEQ_PATH_TIMEOUTS] = kept;
+	if (!kept)
+		options->given &= ~RESEQ_OPTION(PATH_TIMEOUTS);
+	cli_warn(
+		"the rule for %s loses the timeout of a path whose device was deleted: 'reseq change' with --path gives it again",
+		selector_format(&rule->selector).text);
+}
+
 static void size_outcome(const struct installation *installation, struct outcome *outcome)
 {
 	const struct desired_state *desired = installation->desired;
@@ -172,6 +195,10 @@ static struct outcome *design_qdisc(struct installation *installation, const str
 	if (!desired->is_whole) {
 		qdisc_rules_keep(&outcome->before, NULL, &after->rules);
 		warn_of_lost_carriers(&after->rules, &desired->rules);
+		for (size_t i = 0; i < after->rules.count; i++)
+			if (!rule_list_find(&desired->rules, &after->rules.rules[i].selector))
+				forget_lost_paths(&installation->transaction->inventory,
+						  &after->rules.rules[i]);
 	}
 	if (qdisc_rules_place(&outcome->before, &desired->rules, installation->module == MODULE_OLD,
 			      &after->rules, error))
@@ -188,16 +215,33 @@ static void change_qdisc(const struct installation *installation, const struct o
 			   &outcome->after, installation->displaces);
 }
 
+static void warn_of_forgotten(const struct inventory *inventory, const struct device *anchor)
+{
+	const struct qdisc *qdisc = inventory_own_qdisc(inventory, anchor);
+	json_t *lost = inventory_lost_devices(inventory, anchor), *name;
+	size_t i;
+
+	json_array_foreach(lost, i, name)
+		if (qdisc && qdisc->stats.value[TCA_RESEQ_STATS_LOST_DEVICES] &&
+		    !inventory_named(inventory, json_string_value(name)))
+			cli_warn(
+				"%s is gone, and no longer shares these rules: name it with the others once it is back",
+				json_string_value(name));
+	json_decref(lost);
+}
+
 /* Sets *@anchor if any of the devices has one, and adds those that are to go on sharing it. */
 static int find_sharers(struct installation *installation, struct device **anchor,
 			struct error *error)
 {
 	const struct inventory *inventory = &installation->transaction->inventory;
 	struct device_set *devices = &installation->devices;
+	bool is_whole = installation->desired->is_whole;
 	const struct device *first = NULL;
 
 	for (size_t i = 0; i < devices->count; i++) {
-		struct device *own = inventory_own_anchor(inventory, devices->each[i]);
+		struct device *own = is_whole ? inventory_own_anchor(inventory, devices->each[i]) :
+						anchor_of(inventory, devices->each[i]);
 
 		if (own && first && own != *anchor)
 			return error_set(
@@ -209,11 +253,13 @@ static int find_sharers(struct installation *installation, struct device **ancho
 			*anchor = own;
 		}
 	}
-	for (size_t i = 0; first && !installation->desired->is_whole && i < inventory->device_count;
-	     i++)
-		if (device_is_anchored(&inventory->devices[i], *anchor) &&
+	if (!first || is_whole)
+		return 0;
+	for (size_t i = 0; i < inventory->device_count; i++)
+		if (anchor_of(inventory, &inventory->devices[i]) == *anchor &&
 		    device_set_add(devices, &inventory->devices[i], error))
 			return -1;
+	warn_of_forgotten(inventory, *anchor);
 	return 0;
 }
 
@@ -296,6 +342,20 @@ static int apply_ingress(struct installation *installation, struct error *error)
 	return 0;
 }
 
+/* The kernel's own choice gives way without --replace, but it does what ours does not. */
+static void warn_of_lost_scheduler(const struct inventory *inventory, const struct device *device)
+{
+	for (size_t i = 0; i < inventory->qdisc_count; i++) {
+		const struct qdisc *qdisc = &inventory->qdiscs[i];
+
+		if (qdisc->device == device->index && qdisc->parent == TC_H_ROOT &&
+		    !qdisc->handle && strcmp(qdisc->kind, "noqueue"))
+			cli_warn(
+				"reseq takes the place of %s's %s, so all that it sends shares one FIFO; to spare other traffic, order at ingress, or put reseq under prio with tc",
+				device->name, qdisc->kind);
+	}
+}
+
 int transaction_apply(struct transaction *transaction, const struct desired_state *desired,
 		      struct error *error)
 {
@@ -311,6 +371,7 @@ int transaction_apply(struct transaction *transaction, const struct desired_stat
 	outcome = design_qdisc(&installation, installation.devices.each[0], error);
 	if (!outcome)
 		return -1;
+	warn_of_lost_scheduler(&transaction->inventory, installation.devices.each[0]);
 	change_qdisc(&installation, outcome);
 	json_array_append_new(outcome->devices, json_text(outcome->device));
 	return 0;

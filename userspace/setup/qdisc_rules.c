@@ -28,6 +28,23 @@ void qdisc_rules_keep(const struct qdisc_rules *old, const struct selector *exce
 	}
 }
 
+struct placed_rule *qdisc_rules_select(const struct rule_list *rules,
+				       const struct selector *selector, u32 carrier)
+{
+	struct placed_rule *found = NULL;
+
+	if (selector)
+		return rule_list_select(rules, selector);
+	for (size_t i = 0; i < rules->count; i++) {
+		if (rules->rules[i].options.value[TCA_RESEQ_CARRIER] != carrier)
+			continue;
+		if (found)
+			return NULL;
+		found = &rules->rules[i];
+	}
+	return found;
+}
+
 /* The qdisc's own rule is tried last, so no broader class may take its packets first. */
 static bool is_shadowed(const struct selector *own, const struct rule_list *rules)
 {

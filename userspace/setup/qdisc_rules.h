@@ -17,6 +17,10 @@ struct qdisc_rules {
 void qdisc_rules_keep(const struct qdisc_rules *old, const struct selector *except,
 		      struct rule_list *kept);
 
+/* Without a @selector, the only rule that has @carrier. Returns NULL if there is none such. */
+struct placed_rule *qdisc_rules_select(const struct rule_list *rules,
+				       const struct selector *selector, u32 carrier);
+
 /* Adds @wanted to @rules, in place of those with the same selectors, and gives each a place. */
 int qdisc_rules_place(const struct qdisc_rules *old, const struct rule_list *wanted,
 		      bool old_module, struct rule_list *rules, struct error *error);

@@ -23,15 +23,16 @@ int stacking_check(const struct inventory *inventory, const struct device_set *d
 	for (size_t i = 0; i < devices->count; i++) {
 		for (size_t j = 0; j < devices->count; j++) {
 			const struct device *lower = devices->each[i], *upper = devices->each[j];
-			const struct device *anchor = inventory_own_anchor(inventory, lower);
+			const struct device *anchor;
 
 			if (!device_is_beneath(inventory, lower, upper))
 				continue;
+			anchor = anchor_of(inventory, lower);
 			error_format(
 				error,
 				"%s is stacked on %s, so each packet would come twice and be its own duplicate: name only one of them",
 				upper->name, lower->name);
-			if (anchor && device_is_anchored(upper, anchor)) {
+			if (anchor && anchor == anchor_of(inventory, upper)) {
 				struct error cause = *error;
 
 				error_format(error, "%s, after 'reseq remove --dev %s'", cause.text,
@@ -106,9 +107,22 @@ static void advise_on_members(const struct inventory *inventory, const struct de
 		cli_warn(
 			"%s sees only what is for this host; for bridged traffic name the ports that it comes by, of %s",
 			device->name, members.text);
+	else if (is_kind(device, "vrf"))
+		cli_warn(
+			"no packet comes to a VRF's ingress: name the devices that it comes by, of %s",
+			members.text);
 	else if (is_bond(device) && tells_paths_by_device(rules))
 		cli_warn("at %s all paths are one device; to tell them apart use %s", device->name,
 			 members.text);
+}
+
+static bool has_carrier(const struct rule_list *rules, const char *name)
+{
+	for (size_t i = 0; i < rules->count; i++)
+		if ((int)rules->rules[i].options.value[TCA_RESEQ_CARRIER] ==
+		    reseq_carrier_find(name))
+			return true;
+	return false;
 }
 
 static bool reads_below_ip(const struct rule_list *rules)
@@ -121,6 +135,37 @@ static bool reads_below_ip(const struct rule_list *rules)
 			return true;
 	}
 	return false;
+}
+
+/* A tunnel within another of its kind is rare, and naming the wrong end of one is not. */
+static void advise_on_tunnel(const struct device *device, const struct rule_list *rules)
+{
+	static const struct {
+		const char *kind, *carrier;
+	} tunnels[] = {
+		{ "wireguard", "wireguard" },
+		{ "gre", "gre" },
+		{ "gretap", "gre" },
+		{ "ip6gre", "gre" },
+		{ "ip6gretap", "gre" },
+		{ "erspan", "gre" },
+		{ "xfrm", "esp" },
+		{ "vti", "esp" },
+		{ "vti6", "esp" },
+		{ "tun", "openvpn" },
+		{ "ovpn", "openvpn" },
+		{ "ovpn-dco", "openvpn" },
+		{ "gtp", "gtpu" },
+		{ "macsec", "macsec" },
+		{ "hsr", "hsr" },
+		{ "hsr", "prp" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(tunnels); i++)
+		if (is_kind(device, tunnels[i].kind) && has_carrier(rules, tunnels[i].carrier))
+			cli_warn(
+				"%s has only what is inside its tunnel, without the numbers of seq %s: name the device by which the tunnel's packets come",
+				device->name, tunnels[i].carrier);
 }
 
 static const struct device *find_upper(const struct inventory *inventory,
@@ -164,11 +209,24 @@ static void advise_on_redirect(const struct inventory *inventory, const struct d
 			device->name, target->name, upper->name, upper->name);
 }
 
+static void advise_on_other_hooks(const struct inventory *inventory, const struct device *device)
+{
+	const struct qdisc *qdisc = stacking_foreign_qdisc(inventory, device);
+	const struct device *host = qdisc ? inventory_device(inventory, qdisc->device) : NULL;
+
+	if (host && device_is_hooked(device, host))
+		cli_warn(
+			"a reseq qdisc on %s, made with tc, hooks %s too; a packet that both recognise is ordered by only one",
+			host->name, device->name);
+}
+
 void stacking_advise(const struct inventory *inventory, const struct device_set *devices,
 		     const struct rule_list *rules, bool by_hook)
 {
 	for (size_t i = 0; i < devices->count; i++) {
 		advise_on_members(inventory, devices->each[i], devices, rules);
+		advise_on_tunnel(devices->each[i], rules);
+		advise_on_other_hooks(inventory, devices->each[i]);
 		advise_on_redirect(inventory, devices->each[i], rules, by_hook);
 	}
 }
@@ -206,4 +264,23 @@ const struct device *stacking_feeder(const struct inventory *inventory, const st
 		if (device_feeds(&inventory->devices[i], ifb))
 			return &inventory->devices[i];
 	return NULL;
+}
+
+const struct qdisc *stacking_foreign_qdisc(const struct inventory *inventory,
+					   const struct device *device)
+{
+	const struct qdisc *at_egress = NULL;
+
+	for (size_t i = 0; i < inventory->qdisc_count; i++) {
+		const struct qdisc *qdisc = &inventory->qdiscs[i];
+		const struct device *host = inventory_device(inventory, qdisc->device);
+
+		if (!qdisc->is_reseq || !host)
+			continue;
+		if (device_feeds(device, host) && !(host->is_own_ifb && qdisc_is_own(qdisc)))
+			return qdisc;
+		if (host == device && !qdisc_is_own(qdisc))
+			at_egress = qdisc;
+	}
+	return at_egress;
 }

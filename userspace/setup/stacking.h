@@ -29,4 +29,8 @@ const struct device *stacking_first_leg(const struct inventory *inventory,
 /* The first device whose packets tc redirects to @ifb, or NULL. */
 const struct device *stacking_feeder(const struct inventory *inventory, const struct device *ifb);
 
+/* A reseq qdisc that serves @device and that apply did not make, or NULL. */
+const struct qdisc *stacking_foreign_qdisc(const struct inventory *inventory,
+					   const struct device *device);
+
 #endif

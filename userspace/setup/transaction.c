@@ -6,6 +6,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "core/carrier.h"
 #include "setup/anchor.h"
 
 /* Root of a user namespace cannot write to /run, but can lock its network namespace. */
@@ -90,6 +91,11 @@ struct device *transaction_find_device(const struct transaction *transaction, co
 {
 	struct device *device = inventory_find(&transaction->inventory, name, error);
 
+	if (!device && strchr(name, ','))
+		error_format(error, "there is no device '%s'; give each device its own --dev",
+			     name);
+	else if (!device && strchr(name, '@'))
+		error_format(error, "there is no device '%s'; its name ends before the @", name);
 	if (!device || !device->is_own_ifb)
 		return device;
 	error_format(error, "%s is reseq's own; name the device that feeds it", device->name);
@@ -97,24 +103,30 @@ struct device *transaction_find_device(const struct transaction *transaction, co
 }
 
 int transaction_lacks_rule(const struct transaction *transaction, const struct device *device,
-			   const struct selector *selector, struct error *error)
+			   const struct selector *selector, u32 carrier, struct error *error)
 {
-	struct error rules = { "" };
+	struct error rules = { "" }, sought = { "" };
+	bool has_carrier = carrier == RESEQ_CARRIER_NONE;
 
 	for (size_t i = 0; i < transaction->outcome_count; i++) {
 		const struct rule_list *list = &transaction->outcomes[i].after.rules;
 
 		for (size_t j = 0; j < list->count; j++) {
+			u32 its_carrier = list->rules[j].options.value[TCA_RESEQ_CARRIER];
 			struct error so_far = rules;
 
-			error_format(&rules, "%s%s%s", so_far.text,
+			has_carrier |= its_carrier == carrier;
+			error_format(&rules, "%s%s%s (%s)", so_far.text,
 				     *so_far.text ? ", " : "; there are rules for ",
-				     selector_format(&list->rules[j].selector).text);
+				     selector_format(&list->rules[j].selector).text,
+				     reseq_carriers[its_carrier].name);
 		}
 	}
-	if (!selector)
+	if (!selector && has_carrier)
 		return error_set(error, "say which rule of %s, by --port or the like%s",
 				 device->name, rules.text);
-	return error_set(error, "%s has no rule for %s%s", device->name,
-			 selector_format(selector).text, rules.text);
+	if (carrier != RESEQ_CARRIER_NONE)
+		error_format(&sought, " with seq %s", reseq_carriers[carrier].name);
+	return error_set(error, "%s has no rule%s%s%s%s", device->name, selector ? " for " : "",
+			 selector ? selector_format(selector).text : "", sought.text, rules.text);
 }

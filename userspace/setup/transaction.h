@@ -11,6 +11,7 @@
 struct outcome {
 	char device[IF_NAMESIZE]; /* that it is on */
 	bool is_egress;
+	bool is_kept_for_others; /* by remove, for devices that were not named */
 	json_t *devices; /* the names of those that it serves; for remove, those that it leaves */
 	struct qdisc_rules before, after;
 };
@@ -33,12 +34,15 @@ void transaction_close(struct transaction *transaction);
 int transaction_apply(struct transaction *transaction, const struct desired_state *desired,
 		      struct error *error);
 
-/* Only the rule for @selector, unless that is NULL. @with_sharers: other devices of an ifb too. */
+/*
+ * Only the rule for @selector, unless that is NULL, and with @desired's carrier, if it has one.
+ * @with_sharers: the other devices of an anchor too.
+ */
 int transaction_remove(struct transaction *transaction, const struct desired_state *desired,
 		       const struct selector *selector, bool with_sharers, struct error *error);
 
 struct amendment {
-	const struct selector *selector; /* NULL for the only rule, or that for all traffic */
+	const struct selector *selector; /* NULL if none was given */
 	struct reseq_options options;	 /* of the rule; the qdisc's are in the desired state */
 };
 
@@ -59,8 +63,8 @@ void outcome_free(struct outcome *outcome);
 struct device *transaction_find_device(const struct transaction *transaction, const char *name,
 				       struct error *error);
 
-/* Fails, and lists the rules that the outcomes leave. @selector is NULL if none was given. */
+/* Fails, and lists the rules that the outcomes leave. @selector and @carrier are those sought. */
 int transaction_lacks_rule(const struct transaction *transaction, const struct device *device,
-			   const struct selector *selector, struct error *error);
+			   const struct selector *selector, u32 carrier, struct error *error);
 
 #endif

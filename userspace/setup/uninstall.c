@@ -1,15 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The steps of reseq remove. */
+#include "common/cli.h"
+#include "core/carrier.h"
 #include "netlink/marks.h"
 #include "setup/anchor.h"
 #include "setup/redirects.h"
+#include "setup/stacking.h"
 #include "setup/transaction.h"
 
 struct removal {
 	struct transaction *transaction;
 	struct device_set named;
 	const struct selector *selector;
-	bool with_sharers;
+	u32 carrier;
+	bool of_one_rule, with_sharers;
 	bool found;
 };
 
@@ -17,11 +21,18 @@ struct removal {
 static void remove_rule(struct removal *removal, struct outcome *outcome)
 {
 	struct qdisc_rules *before = &outcome->before, *after = &outcome->after;
-	const struct placed_rule *rule = rule_list_select(&before->rules, removal->selector);
+	struct rule_list own = {};
+	const struct placed_rule *rule;
 
+	qdisc_rules_keep(before, NULL, &own);
+	rule = qdisc_rules_select(&own, removal->selector, removal->carrier);
+	if (rule && removal->carrier != RESEQ_CARRIER_NONE &&
+	    removal->carrier != rule->options.value[TCA_RESEQ_CARRIER])
+		rule = NULL;
 	after->limits = before->limits;
 	qdisc_rules_keep(before, rule ? &rule->selector : NULL, &after->rules);
 	removal->found |= !!rule;
+	rule_list_free(&own);
 	after->exists = after->rules.count;
 	for (size_t i = 0; i < before->rules.count; i++)
 		after->exists |= before->rules.rules[i].is_foreign;
@@ -38,7 +49,7 @@ static int remove_egress(struct removal *removal, const struct device *device, s
 	if (!outcome)
 		return -1;
 	json_array_append_new(outcome->devices, json_text(device->name));
-	if (removal->selector)
+	if (removal->of_one_rule)
 		remove_rule(removal, outcome);
 	if (!outcome->after.exists)
 		qdisc_rules_delete(&removal->transaction->steps, device->name, &outcome->before);
@@ -48,8 +59,9 @@ static int remove_egress(struct removal *removal, const struct device *device, s
 static bool is_affected(const struct removal *removal, const struct device *device,
 			const struct device *anchor)
 {
-	return device_is_anchored(device, anchor) && (removal->selector || removal->with_sharers ||
-						      device_set_has(&removal->named, device));
+	return device_is_anchored(device, anchor) &&
+	       (removal->of_one_rule || removal->with_sharers ||
+		device_set_has(&removal->named, device));
 }
 
 /* With none left, the anchor is about to go, and its hooks with it. */
@@ -101,10 +113,11 @@ static int remove_ingress(struct removal *removal, struct device *anchor, struct
 		else
 			others_stay |= device_feeds(device, anchor);
 	}
-	if (removal->selector)
+	if (removal->of_one_rule)
 		remove_rule(removal, outcome);
+	outcome->is_kept_for_others = others_stay && !removal->of_one_rule;
 	/* Held packets leave before those that go round the qdisc can overtake them. */
-	if (!outcome->after.exists && (removal->selector || !others_stay))
+	if (!outcome->after.exists && (removal->of_one_rule || !others_stay))
 		qdisc_rules_release(&transaction->steps, anchor->name, &outcome->before);
 	narrow_redirects(removal, outcome, anchor);
 	if (!outcome->after.exists)
@@ -129,15 +142,20 @@ static void forget_lost_device(struct transaction *transaction, const char *name
 	for (size_t i = 0; i < inventory->device_count; i++) {
 		struct device *anchor = &inventory->devices[i];
 		struct device_set hooked = anchor_hooked(inventory, anchor);
-		char names[ALIAS_SIZE], *rest = names, *word;
 
-		if (!anchor->is_own_ifb || !hooked.count || device_set_has(&hooked, device))
-			continue;
-		snprintf(names, sizeof(names), "%s", device_alias_names(anchor, DEVICES_ALIAS));
-		while ((word = strtok_r(NULL, " ", &rest)))
-			if (!strcmp(word, name))
-				anchor_hook(&transaction->steps, inventory, anchor, &hooked);
+		if (hooked.count && !device_set_has(&hooked, device) && anchor_names(anchor, name))
+			anchor_hook(&transaction->steps, inventory, anchor, &hooked);
 	}
+}
+
+static void warn_of_foreign_qdisc(const struct inventory *inventory, const struct device *device)
+{
+	const struct qdisc *qdisc = stacking_foreign_qdisc(inventory, device);
+
+	if (qdisc)
+		cli_warn("the reseq qdisc %s on %s was made with tc, and stays",
+			 format_handle(qdisc->handle).text,
+			 inventory_device(inventory, qdisc->device)->name);
 }
 
 /* The device or the rule is gone, but what it left behind is still cleaned up. */
@@ -155,12 +173,14 @@ int transaction_remove(struct transaction *transaction, const struct desired_sta
 	struct removal removal = {
 		.transaction = transaction,
 		.selector = selector,
+		.carrier = desired->carrier,
+		.of_one_rule = selector || desired->carrier != RESEQ_CARRIER_NONE,
 		.with_sharers = with_sharers,
 	};
 	struct inventory *inventory = &transaction->inventory;
 
 	for (size_t i = 0; i < desired->device_count; i++)
-		if (!selector && desired->direction != DIRECTION_EGRESS)
+		if (!removal.of_one_rule && desired->direction != DIRECTION_EGRESS)
 			forget_lost_device(transaction, desired->devices[i]);
 	for (size_t i = 0; i < desired->device_count; i++) {
 		struct device *device =
@@ -168,6 +188,7 @@ int transaction_remove(struct transaction *transaction, const struct desired_sta
 
 		if (!device || device_set_add(&removal.named, device, error))
 			return tidy_and_fail(transaction, error);
+		warn_of_foreign_qdisc(inventory, device);
 	}
 	for (size_t i = 0; i < inventory->device_count; i++) {
 		struct device *device = &inventory->devices[i];
@@ -182,8 +203,9 @@ int transaction_remove(struct transaction *transaction, const struct desired_sta
 			return -1;
 	}
 	anchors_tidy(&transaction->steps, inventory);
-	if (!selector || removal.found)
+	if (!removal.of_one_rule || removal.found)
 		return 0;
-	transaction_lacks_rule(transaction, removal.named.each[0], selector, error);
+	transaction_lacks_rule(transaction, removal.named.each[0], selector, removal.carrier,
+			       error);
 	return tidy_and_fail(transaction, error);
 }
