@@ -12,6 +12,9 @@
 
 #define MAX_LEAPERS 4
 
+/* In usual intervals: loss and jitter do not silence a flow for so long. */
+#define LONG_PAUSE 16
+
 static struct reseq_packet *leapers_of(const struct reseq_flow *flow)
 {
 	return flow->mode & RESEQ_LEAPT ? NULL : flow->sender.leapers;
@@ -30,10 +33,16 @@ static u64 mean_interval(const struct reseq_flow *flow)
 	return packets > 1 ? div64_u64(flow->accepted_at - flow->sender.born_at, packets - 1) : 0;
 }
 
-/* A wrong yes lasts two packets. The bound is for flows whose pauses swell the mean. */
+/* Within so many of its usual intervals. The bound is for flows whose pauses swell the mean. */
+static bool advanced_within(const struct reseq_flow *flow, u32 intervals, u64 now)
+{
+	return now - flow->accepted_at < min(intervals * mean_interval(flow), flow->rule->idle / 8);
+}
+
+/* A wrong yes lasts two packets. */
 bool reseq_still_advances(const struct reseq_flow *flow, u64 now)
 {
-	return now - flow->accepted_at < min(2 * mean_interval(flow), flow->rule->idle / 8);
+	return advanced_within(flow, 2, now);
 }
 
 /*
@@ -57,11 +66,15 @@ bool reseq_aside_far_is_stale(const struct reseq_flow *flow, u64 now)
 
 	if (went_on_without(flow, far, now))
 		return true;
-	if (!reseq_still_advances(flow, now))
+	if (!advanced_within(flow, LONG_PAUSE, now))
 		return false;
 	/* A backlog comes faster than the sender sends, and may be over before its next packet. */
 	usual = div64_u64(now - reseq_note(far)->since, mean_interval(flow)) + 1;
-	return held_highest(far) - held_number(far) >= 2 * usual;
+	if (held_highest(far) - held_number(far) >=
+	    2 * usual + !reseq_still_advances(flow, now) * LONG_PAUSE)
+		return true;
+	/* T is too short to tell. Only a flow with copies has a leg that can bring old ones. */
+	return usual <= 2 && reseq_still_advances(flow, now) && reseq_has_copies(flow);
 }
 
 static void wait_aside(struct reseq_arrival *arrival, u64 since)

@@ -60,6 +60,12 @@ static inline u64 flow_top(const struct reseq_flow *flow)
 	return flow->held ? held_highest(flow->held) : flow->next - 1;
 }
 
+/* Whether a packet from behind N is more often a copy than late. */
+static inline bool reseq_has_copies(const struct reseq_flow *flow)
+{
+	return flow->counters.duplicates > flow->counters.late;
+}
+
 static inline bool must_keep(const struct reseq_flow *flow, struct reseq_packet *packet)
 {
 	return flow->rule->never_drop || reseq_note(packet)->keep;

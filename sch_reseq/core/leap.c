@@ -127,7 +127,7 @@ bool reseq_is_of_old_life(const struct reseq_flow *flow, u64 number, u64 now, bo
 	if (!flow->has_old_life || age > rule->idle >> TICK_SHIFT)
 		return false;
 	behind = reseq_distance(rule, number, (u64)flow->sender.old_next + UNSEEN_TAIL - 1);
-	*copy = behind >= UNSEEN_TAIL && flow->counters.duplicates > flow->counters.late;
+	*copy = behind >= UNSEEN_TAIL && reseq_has_copies(flow);
 	return behind < (u64)rule->window + UNSEEN_TAIL &&
 	       behind < reseq_apart(rule, flow_top(flow), number);
 }

@@ -11,7 +11,7 @@ bool reseq_was_delivered(struct reseq_flow *flow, u64 behind)
 	if (behind > counters->delivered + counters->lost)
 		return false;
 	/* Further back it is certain if no number was missed, and likely where copies are usual. */
-	return (!counters->lost && !counters->restarts) || counters->duplicates > counters->late;
+	return (!counters->lost && !counters->restarts) || reseq_has_copies(flow);
 }
 
 static void count_misfit(struct reseq_engine *engine, struct reseq_flow *flow, bool copy,

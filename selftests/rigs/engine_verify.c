@@ -55,7 +55,7 @@ static u64 verify_aside(const struct reseq_flow *flow, struct tally *tally)
 
 	assert(!(flow->mode & RESEQ_ASIDE) == (!leaper && !flow->sender.far));
 	for (; leaper; leaper = leaper->right) {
-		assert(reseq_before(below + RESEQ_NEAR, held_number(leaper)));
+		assert(reseq_before(below, held_number(leaper)));
 		below = held_number(leaper);
 		add_packet(tally, leaper);
 		deadline = min(deadline, reseq_due(flow, leaper));

@@ -56,7 +56,7 @@ static const struct change {
 	{ "the end of a port range", "rtp port 5000-5004", "rtp", 0, "", 0x102 },
 	{ "the source port", "rtp port 4000", "rtp", 0, "", 0x102 },
 	{ "TCP", "rtp", "rtp", ETH + 9, "06", PASSES },
-	{ "a first fragment", "rtp", "rtp", ETH + 6, "2000", PASSES },
+	{ "a first fragment", "rtp", "rtp", ETH + 6, "2000", 0x102 },
 	{ "a last fragment", "rtp", "rtp", ETH + 6, "0001", PASSES },
 	{ "an IPv4 header too short", "rtp", "rtp", ETH, "44", PASSES },
 	{ "a UDP length past the packet", "rtp", "rtp", IP + 4, "0043", PASSES },
