@@ -113,6 +113,8 @@ void reseq_new_life(struct reseq_flow *flow, u64 first, u64 now)
 	flow->has_old_life = true;
 	flow->trailing = false;
 	flow->next = first;
+	/* The silence before it says nothing of the sender's pace. */
+	flow->sender.born_at += now - flow->accepted_at;
 	flow->accepted_at = now;
 	memset(&flow->delivered, 0, sizeof(flow->delivered));
 	reseq_paths_restart(flow);

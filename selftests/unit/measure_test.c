@@ -248,7 +248,7 @@ static struct reseq_totals replay_with(const struct trace *trace, struct reseq_o
  * Theorem 1 for one flow, where T covers the RTO. A packet that follows a missing one, as the
  * first does under "start wait", leaves T after the first arrival of it or a higher number.
  */
-static bool departures_agree(const struct trace *trace, const struct rule_advice *advice)
+static bool departures_agree(const struct trace *trace, const struct reseq_options *options)
 {
 	u64 left = 0, earliest;
 	struct captured packet;
@@ -258,7 +258,7 @@ static bool departures_agree(const struct trace *trace, const struct rule_advice
 	char path[32];
 	int fd;
 
-	replay_to(open_scratch(&fd, path, sizeof(path)), trace, &advice->options);
+	replay_to(open_scratch(&fd, path, sizeof(path)), trace, options);
 	must(source_open_file(&source, path, &error), &error);
 	for (u32 index = 0; index < MAX_LENGTH; index++) {
 		const struct sent *n = NULL;
@@ -270,7 +270,7 @@ static bool departures_agree(const struct trace *trace, const struct rule_advice
 			n = j->index == index && !j->copy ? j : n;
 		}
 		if (n) {
-			left = follows ? max(left, n->time) : earliest + advice->timeout_ns;
+			left = follows ? max(left, n->time) : earliest + options->value[TCA_RESEQ_TIMEOUT];
 			agree &= source_next(&source, &packet, &error) > 0 &&
 				 packet.time == MADE_EPOCH + left && packet.size == n->size;
 		}
@@ -299,6 +299,7 @@ static void check_advice(struct tally *tally, const struct trace *trace,
 {
 	u64 timeout = advice->timeout_ns, buffer = advice->buffer_bytes, originals = 0;
 	struct reseq_totals totals = replay_with(trace, advice->options, timeout, buffer);
+	struct reseq_options timed = advice->options;
 
 	for (size_t i = 0; i < trace->count; i++)
 		originals += !trace->packets[i].copy;
@@ -310,15 +311,17 @@ static void check_advice(struct tally *tally, const struct trace *trace,
 		       totals.counters.delivered + totals.late_passed >= originals);
 	if (trace->has_abrupt_restart)
 		return;
+	/* T and B are for the day on which a path is silent, and only the timer ends a gap. */
+	timed.given &= ~PROBE_PATH_OPTIONS;
 	if (timeout)
 		expect(tally, LEAST_T,
-		       replay_with(trace, advice->options, timeout - 1, buffer).counters.late);
+		       replay_with(trace, timed, timeout - 1, buffer).counters.late);
 	/* A first packet that cannot wait leaves at once. */
 	if (buffer > advice->max_size)
 		expect(tally, LEAST_B,
-		       replay_with(trace, advice->options, timeout, buffer - 1).counters.overflows);
+		       replay_with(trace, timed, timeout, buffer - 1).counters.overflows);
 	if (trace->flows == 1 && !trace->restarts[0])
-		expect(tally, DEPARTURES, departures_agree(trace, advice));
+		expect(tally, DEPARTURES, departures_agree(trace, &timed));
 }
 
 static void check_trace(struct tally *tally, const struct trace *trace)

@@ -227,6 +227,19 @@ static void adopt_and_explain(struct sizing *sizing, struct group *group,
 	adopt(sizing, group, options, result);
 }
 
+/*
+ * Jitter of up to n * n packets' time can be dealt into n sequences for a long while, and then
+ * needs one more. Under "paths n" that packet would be late.
+ */
+static bool may_be_jitter(const struct flow *flow)
+{
+	const struct paths *paths = &flow->paths;
+	u64 interval = (flow->last_time - flow->first_time) / flow->packets;
+
+	return paths->by == TC_RESEQ_PATH_BY_ORDER && !paths->loss_is_known &&
+	       flow->order.rto / (paths->count * paths->count) < interval;
+}
+
 /* Returns zero unless every flow's paths keep order. */
 static u32 ordered_paths(const struct group *group, u8 *by)
 {
@@ -236,7 +249,7 @@ static u32 ordered_paths(const struct group *group, u8 *by)
 		const struct paths *paths = &group->flows[i]->paths;
 		u64 least = U64_MAX;
 
-		if (!paths->keep_order)
+		if (!paths->keep_order || may_be_jitter(group->flows[i]))
 			return 0;
 		for (u32 j = 0; j < paths->count; j++)
 			least = min(least, paths->list[j].packets);

@@ -107,9 +107,9 @@ static struct path *deal(struct paths *paths, u64 number)
 	return path;
 }
 
-static bool takes_turns(const struct paths *paths, const struct path *path)
+static bool takes_turns(const struct path *path, u32 paths)
 {
-	return 10 * path->steps_in_turn[paths->count - 1] >= 9 * max(path->steps, 1);
+	return 10 * path->steps_in_turn[paths - 1] >= 9 * max(path->steps, 1);
 }
 
 /*
@@ -121,7 +121,7 @@ static struct path *guess_path(struct paths *paths, u64 number)
 	struct path *dealt = deal(paths, number);
 
 	for (struct path *path = paths->list; path < paths->list + paths->count; path++)
-		if (number - path->highest == paths->count && takes_turns(paths, path))
+		if (number - path->highest == paths->count && takes_turns(path, paths->count))
 			return path;
 	return dealt;
 }
@@ -178,7 +178,9 @@ static bool is_last_path(const struct paths *paths, u32 last)
 	if (own < 8 || own * (own < 32 ? 10 : 50) < packets ||
 	    50 * (left_over + paths->undealt) > own)
 		return false;
-	return last == 1 || 3 * own >= paths->list[last - 1].packets;
+	if (last == 1 || takes_turns(&paths->list[last], last + 1))
+		return true;
+	return own >= 32 && 3 * own >= paths->list[last - 1].packets;
 }
 
 /* What is past the last path must have been reordered within one. */
@@ -204,7 +206,7 @@ static void keep_real_paths(struct paths *paths)
 static bool all_take_turns(const struct paths *paths)
 {
 	for (const struct path *path = paths->list; path < paths->list + paths->count; path++)
-		if (!takes_turns(paths, path))
+		if (!takes_turns(path, paths->count))
 			return false;
 	return true;
 }
