@@ -73,7 +73,13 @@ static void link_setup(struct net_device *dev)
 	dev->mtu = dev->max_mtu;
 	dev->priv_flags &= ~IFF_TX_SKB_SHARING;
 	dev->priv_flags |= IFF_NO_QUEUE | IFF_LIVE_ADDR_CHANGE | IFF_DISABLE_NETPOLL;
-	/* No offloads: behind the tag, a leg could neither segment nor finish a checksum. */
+	/*
+	 * Behind the tag, a leg could neither segment nor finish a checksum. The stack
+	 * segments for us. Checksums we do ourselves, or older kernels refuse UDP_SEGMENT.
+	 */
+	dev->features = NETIF_F_SG | NETIF_F_HW_CSUM | NETIF_F_HIGHDMA;
+	dev->hw_features = dev->features;
+	dev->vlan_features = dev->features;
 	netdev_set_lltx(dev);
 	netdev_set_netns_immutable(dev);
 

@@ -45,11 +45,13 @@ static bool set_hash(struct sk_buff *skb)
 	return true;
 }
 
-/* The link offers no offloads, so the frame is one segment, and its checksums are done. */
+/* The link offers no TSO, so the frame is one segment. */
 static int add_tag(struct reseq_link *link, struct sk_buff *skb, u32 *number)
 {
 	u32 offset, vlans;
 
+	if (skb->ip_summed == CHECKSUM_PARTIAL && skb_checksum_help(skb))
+		return -EINVAL;
 	/* Padding first, so that the frame is still long enough once it is untagged. */
 	if (__skb_put_padto(skb, ETH_ZLEN, false) ||
 	    !pskb_may_pull(skb, ETH_HLEN + MAX_VLAN_TAGS * VLAN_HLEN) ||

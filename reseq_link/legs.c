@@ -123,6 +123,8 @@ int reseq_leg_add(struct net_device *dev, struct net_device *leg, struct netlink
 	if (err)
 		return err;
 	err = dev_open(leg, extack);
+	if (err == -ENETDOWN)
+		NL_SET_ERR_MSG_MOD(extack, "the device under it is down");
 	if (err)
 		goto unlink;
 	err = dev_set_promiscuity(leg, 1);
