@@ -10,5 +10,6 @@ int cmd_remove(int argc, char **argv);
 int cmd_stats(int argc, char **argv);
 int cmd_measure(int argc, char **argv);
 int cmd_replay(int argc, char **argv);
+int cmd_link(int argc, char **argv);
 
 #endif

@@ -20,6 +20,7 @@ static const struct command {
 	{ "stats", cmd_stats, "Show the flows' counters, and what to change" },
 	{ "measure", cmd_measure, "Measure the reordering in a capture or on a device" },
 	{ "replay", cmd_replay, "Try a rule on a capture, with no root and no module" },
+	{ "link", cmd_link, "Join several paths into one interface, for any traffic" },
 	{ NULL, NULL, NULL },
 };
 
@@ -59,6 +60,10 @@ int main(int argc, char **argv)
 	if (argc < 2) {
 		print_help(stderr);
 		return EXIT_USAGE;
+	}
+	if (argc == 3 && !strcmp(argv[1], "help")) {
+		argv[1] = argv[2];
+		argv[2] = "--help";
 	}
 	status = dispatch(argc - 1, argv + 1);
 	if (fflush(stdout) || ferror(stdout))

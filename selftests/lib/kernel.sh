@@ -27,6 +27,12 @@ mount -t sysfs sysfs /sys
 # A quiet link: tests count every packet.
 echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
 
+load_link_module() {
+	[[ -d /sys/module/reseq_link ]] ||
+		insmod "$(dirname "${RESEQ_MODULE:-$TOP/.}")/reseq_link.ko" 2>/dev/null ||
+		modprobe reseq_link 2>/dev/null || skip_all "cannot load reseq_link"
+}
+
 # Only there may a test assert a time. The debug kernel's checks slow it over tenfold.
 times_are_exact() {
 	[[ ${RESEQ_CLOCK:-} == instruction && ${RESEQ_KERNEL:-} != @(debug|rt) ]]

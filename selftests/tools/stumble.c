@@ -2,7 +2,7 @@
 /*
  * stumble <LINES
  *
- * Each line is "MISHAP N apply|change|remove ARGUMENT...". It runs that subcommand in a new process,
+ * Each line is "MISHAP N SUBCOMMAND ARGUMENT...". It runs that subcommand in a new process,
  * in which the mishap strikes at the Nth request that would change the kernel, and then prints
  * "status S", as the shell would give it. One process serves many lines, because loading the
  * command's libraries is slow in a guest.
@@ -73,6 +73,8 @@ static int run(char *line)
 	dup2(STDOUT_FILENO, STDERR_FILENO);
 	if (!strcmp(words[2], "change"))
 		status = cmd_change(count - 2, words + 2);
+	else if (!strcmp(words[2], "link"))
+		status = cmd_link(count - 2, words + 2);
 	else
 		status = (strcmp(words[2], "apply") ? cmd_remove : cmd_apply)(count - 2, words + 2);
 	fflush(stdout);

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# In a guest where reseq is installed: reseq@.service under systemd and udev. systemd is
+# In a guest where reseq is installed: the units under systemd and udev. systemd is
 # the first process of a PID namespace, and runs this script again once it has booted.
 # shellcheck disable=SC2317 # check calls the functions
 [[ -d /run/job ]] || { echo "This boots systemd, and is for a guest only" >&2 && exit 1; }
@@ -13,6 +13,9 @@ boot_systemd() {
 	mkdir -p /etc/reseq /run/systemd/system
 	printf '# Video\n%s\n' "$video" | tee /etc/reseq/br-lan.conf >/etc/reseq/eth0.conf
 	systemctl --quiet --root=/ enable reseq@eth0 "reseq@$(systemd-escape br-lan)" reseq@absent
+	ip link add early type dummy
+	echo '--dev early --dev late --copy --timeout 9ms --buffer 64kB' >/etc/reseq/both.conf
+	systemctl --quiet --root=/ enable reseq-link@both
 	# Under emulation a first boot's chores take long, and so does announcing every device.
 	touch /etc/.updated /var/.updated
 	install -D -m 644 /dev/stdin /run/systemd/system/systemd-udev-trigger.service.d/net.conf <<-EOF
@@ -63,8 +66,19 @@ becomes() {
 
 leftovers() {
 	ip -brief link show type ifb
+	ip -brief link show type reseq_link
 	tc qdisc show | grep -E 'reseq|ingress|clsact'
 }
+
+equal "a link whose leg is missing is not made yet" "$(ip -brief link show type reseq_link)" ''
+ip link add late type dummy
+check "its unit has been trying since boot, and now starts" becomes reseq-link@both active
+matches "with the file's legs" "$(reseq link show both)" '^both: copy over early late, up'
+sed -i s/copy/spray/ /etc/reseq/both.conf
+check "reloading the link" systemctl reload reseq-link@both
+matches "changes it" "$(reseq link show both)" '^both: spray'
+check "stopping it" systemctl stop reseq-link@both
+equal "deletes it" "$(ip -brief link show type reseq_link)" ''
 
 check "the enabled unit starts at boot" becomes reseq@eth0 active
 check "so does one for a name with a hyphen" becomes 'reseq@br\x2dlan' active
@@ -93,9 +107,10 @@ ip link add eth0 up type veth peer name other
 check "the unit starts when its device comes back" becomes reseq@eth0 active
 equal "with its rule" "$(timeouts)" 5ms
 
+check "the link starts again" systemctl start reseq-link@both
 if [[ -x /usr/bin/reseq ]]; then
 	check "an upgrade" dpkg --install /home/user/sch_reseq/build/reseq_*.deb
-	equal "keeps the rule" "$(timeouts)" 5ms
+	equal "keeps the rule" "$(timeouts)" '5ms 9ms'
 	check "removing the package" dpkg --remove reseq
 else
 	check "uninstalling the tools" make -C /home/user/sch_reseq uninstall MODULE=none

@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "link/device.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "setup/diagnosis.h"
+
+#define MAX_DUMP_TRIES 20
+#define FLAG_LOWER_UP  0x10000 /* IFF_LOWER_UP, which <net/if.h> lacks */
+
+static struct nlattr *inside(const struct nlattr *nest, int type)
+{
+	return nest ? nla_find(nla_data(nest), nla_len(nest), type) : NULL;
+}
+
+static void read_interface(struct nlmsghdr *message, void *context)
+{
+	const struct ifinfomsg *header = nlmsg_data(message);
+	struct nlattr *table[IFLA_MAX + 1] = {}, *info;
+	struct interfaces *list = context;
+	struct interface *interface;
+	char kind[IF_NAMESIZE];
+
+	nlmsg_parse(message, sizeof(*header), table, IFLA_MAX, NULL);
+	info = table[IFLA_LINKINFO];
+	attribute_text(inside(info, IFLA_INFO_KIND), kind, sizeof(kind));
+	list->each = array_grow(list->each, list->count, &list->capacity, sizeof(*interface));
+	interface = &list->each[list->count++];
+	*interface = (struct interface){
+		.index = header->ifi_index,
+		.master = attribute_number(table[IFLA_MASTER]),
+		.mtu = attribute_number(table[IFLA_MTU]),
+		.is_up = header->ifi_flags & IFF_UP,
+		.has_carrier = header->ifi_flags & FLAG_LOWER_UP,
+		.is_link = !strcmp(kind, RESEQ_LINK_KIND),
+		.mode = attribute_number(inside(inside(info, IFLA_INFO_DATA), IFLA_RESEQ_LINK_MODE)),
+		.weight = attribute_number(
+			inside(inside(info, IFLA_INFO_SLAVE_DATA), IFLA_RESEQ_LEG_WEIGHT)),
+	};
+	attribute_text(table[IFLA_IFNAME], interface->name, sizeof(interface->name));
+	nla_memcpy(interface->address, table[IFLA_ADDRESS], ETH_ALEN);
+}
+
+int interfaces_read(struct netlink *netlink, struct interfaces *list, struct error *error)
+{
+	struct ifinfomsg header = {};
+
+	/* A device that comes or goes meanwhile spoils the list. */
+	for (int tries = 0; tries < MAX_DUMP_TRIES; tries++) {
+		struct nl_msg *message = netlink_message(RTM_GETLINK, 0, &header, sizeof(header));
+
+		/* With any mask, the kernel makes room for its largest device. */
+		nla_put_u32(message, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
+		list->count = 0;
+		if (!netlink_dump(netlink, message, read_interface, list, error))
+			return 0;
+		if (netlink->refusal != EINTR)
+			break;
+	}
+	return error_wrap(error, "cannot list the devices");
+}
+
+void interfaces_free(struct interfaces *list)
+{
+	free(list->each);
+	*list = (struct interfaces){};
+}
+
+const struct interface *interfaces_at(const struct interfaces *list, int index)
+{
+	for (size_t i = 0; i < list->count; i++)
+		if (list->each[i].index == index)
+			return &list->each[i];
+	return NULL;
+}
+
+/* The kernel knows alternative names too. */
+const struct interface *interfaces_named(const struct interfaces *list, const char *name)
+{
+	return interfaces_at(list, if_nametoindex(name));
+}
+
+void link_gather(const struct interfaces *list, const struct interface *self, struct link *link)
+{
+	*link = (struct link){ .self = *self };
+	for (size_t i = 0; i < list->count && link->leg_count < RESEQ_LINK_MAX_LEGS; i++)
+		if (list->each[i].master == self->index)
+			link->legs[link->leg_count++] = list->each[i];
+}
+
+bool link_has_leg(const struct link *link, int index)
+{
+	for (size_t i = 0; i < link->leg_count; i++)
+		if (link->legs[i].index == index)
+			return true;
+	return false;
+}
+
+static struct nl_msg *message_about(int index, int type, int flags)
+{
+	struct ifinfomsg header = { .ifi_index = index };
+
+	return netlink_message(type, flags, &header, sizeof(header));
+}
+
+/* @data is IFLA_INFO_DATA for the link's attributes, and IFLA_INFO_SLAVE_DATA for a leg's. */
+static struct nl_msg *with_setting(struct nl_msg *message, int data, int attribute, u32 value)
+{
+	struct nlattr *info = nla_nest_start(message, IFLA_LINKINFO), *settings;
+
+	if (data == IFLA_INFO_DATA)
+		nla_put_string(message, IFLA_INFO_KIND, RESEQ_LINK_KIND);
+	settings = nla_nest_start(message, data);
+	nla_put_u32(message, attribute, value);
+	nla_nest_end(message, settings);
+	nla_nest_end(message, info);
+	return message;
+}
+
+/* A failure reads "cannot @verb NAME: the reason". */
+static int change(struct netlink *netlink, struct nl_msg *message, const char *verb,
+		  const struct interface *interface, struct error *error)
+{
+	if (!netlink_change(netlink, message, error))
+		return 0;
+	if (netlink->refusal == EPERM)
+		return error_set(error, "no permission: run it as root, or with CAP_NET_ADMIN");
+	return error_wrap(error, "cannot %s %s", verb, interface->name);
+}
+
+int link_create(struct netlink *netlink, struct link *link, struct error *error)
+{
+	struct nl_msg *message = message_about(0, RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL);
+
+	nla_put_string(message, IFLA_IFNAME, link->self.name);
+	nla_put(message, IFLA_ADDRESS, ETH_ALEN, link->self.address);
+	with_setting(message, IFLA_INFO_DATA, IFLA_RESEQ_LINK_MODE, link->self.mode);
+	if (change(netlink, message, "make", &link->self, error)) {
+		if (netlink->refusal == EOPNOTSUPP)
+			diagnose_module("reseq_link", error);
+		return -1;
+	}
+	link->self.index = if_nametoindex(link->self.name);
+	return link->self.index ? 0 : error_set(error, "%s was renamed at once", link->self.name);
+}
+
+int link_delete(struct netlink *netlink, const struct link *link, struct error *error)
+{
+	return change(netlink, message_about(link->self.index, RTM_DELLINK, 0), "delete",
+		      &link->self, error);
+}
+
+int link_set_up(struct netlink *netlink, const struct link *link, bool up, struct error *error)
+{
+	struct ifinfomsg header = {
+		.ifi_index = link->self.index,
+		.ifi_change = IFF_UP,
+		.ifi_flags = up ? IFF_UP : 0,
+	};
+
+	return change(netlink, netlink_message(RTM_NEWLINK, 0, &header, sizeof(header)),
+		      up ? "start" : "stop", &link->self, error);
+}
+
+static int set_master(struct netlink *netlink, const struct interface *leg, int master,
+		      struct error *error)
+{
+	struct nl_msg *message = message_about(leg->index, RTM_NEWLINK, 0);
+
+	nla_put_u32(message, IFLA_MASTER, master);
+	return change(netlink, message, master ? "make a leg of" : "release", leg, error);
+}
+
+static int release_others(struct netlink *netlink, const struct link *link, struct error *error)
+{
+	struct interfaces list = {};
+	int err = interfaces_read(netlink, &list, error);
+
+	for (size_t i = 0; !err && i < list.count; i++)
+		if (list.each[i].master == link->self.index &&
+		    !link_has_leg(link, list.each[i].index))
+			err = set_master(netlink, &list.each[i], 0, error);
+	interfaces_free(&list);
+	return err;
+}
+
+static int set_weight(struct netlink *netlink, const struct interface *leg, struct error *error)
+{
+	return change(netlink,
+		      with_setting(message_about(leg->index, RTM_NEWLINK, 0), IFLA_INFO_SLAVE_DATA,
+				   IFLA_RESEQ_LEG_WEIGHT, leg->weight),
+		      "set the weight of", leg, error);
+}
+
+static int set_mode(struct netlink *netlink, const struct interface *self, struct error *error)
+{
+	return change(netlink,
+		      with_setting(message_about(self->index, RTM_NEWLINK, 0), IFLA_INFO_DATA,
+				   IFLA_RESEQ_LINK_MODE, self->mode),
+		      "set the mode of", self, error);
+}
+
+int link_shape(struct netlink *netlink, const struct link *link, struct error *error)
+{
+	if (release_others(netlink, link, error))
+		return -1;
+	for (size_t i = 0; i < link->leg_count; i++)
+		if (set_master(netlink, &link->legs[i], link->self.index, error) ||
+		    set_weight(netlink, &link->legs[i], error))
+			return -1;
+	return set_mode(netlink, &link->self, error) ?:
+		       link_set_up(netlink, link, link->self.is_up, error);
+}
