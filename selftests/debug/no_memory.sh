@@ -40,6 +40,8 @@ drops() {
 # The qdisc, its flows, its table of classes and its block of filters
 starves "creating the qdisc" near create 4
 starves "adding a class" near class 1
+# The table, the filter, its attributes and four shapes
+starves "adding a filter" near filter 7
 expect "the qdisc that came of it works" '0:2 1:1 2:-1' -1 'held_packets 2' unhurried
 starves "listing classes and flows" near dump 1
 drops "splitting a GSO packet" near gso

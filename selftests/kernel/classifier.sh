@@ -91,6 +91,40 @@ send 2 port=6999
 send 4 port=7000
 equal "one of 1,000" "$(counts) $(tc filter show dev near | grep -c classid)" "2 1 0 1000"
 
+# cost COUNT SELECTOR WORD: the instructions to send a packet, among that many filters and
+# classes. In SELECTOR, N is the filter's number and HEX its two bytes.
+cost() {
+	local number hex selector lines=() result
+
+	for ((number = $1; number; number--)); do
+		printf -v hex %02x:%02x $((number / 256)) $((number % 256))
+		selector=${2//HEX/$hex} selector=${selector//N/$number}
+		lines+=("class replace dev near parent 1: classid 1:$number $RULE"
+			"$filter reseq $selector classid 1:$number")
+	done
+	with_filters "${lines[@]}"
+	result=$(flood near rising 2000 1 warm=100 "$3")
+	echo "${result#* }"
+}
+
+# By port and, as from a network's plan, by address. Filter 2 takes the frames.
+for row in 'port N|port=2' 'dst 02:00:00:00:HEX vlan 100|vlans=1'; do
+	if ! times_are_exact; then
+		skip "the cost of 1,000 rules" "needs the instruction clock"
+		break
+	fi
+	few=$(cost 3 "${row%|*}" "${row#*|}") many=$(cost 1000 "${row%|*}" "${row#*|}")
+	check "1,000 rules cost what three do: ${row%|*}" test $((many - few)) -lt 100
+	note "$few instructions to send with three, $many with 1,000"
+	matches "and the packets met theirs" "$(counts)" '^0 2100( 0)+$'
+done
+
+printf '%s\n' 'qdisc replace dev near root handle 5: reseq seq none' \
+	"class add dev near parent 5: classid 5:"{1..8}" $RULE" | tc -batch -
+wanted=$(random_filters near 1 "${RESEQ_ROUNDS:-300}")
+equal "random filters take what their selectors say" "$(counts)" "$wanted"
+matches "and each class had its share" "$wanted" '^([1-9][0-9]+ ?){8}$'
+
 # shellcheck disable=SC2086 # a list
 {
 	refuses "no class" 1 'name the rule with classid' tc $filter reseq port 1

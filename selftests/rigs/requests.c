@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "rigs/requests.h"
 
+#include <arpa/inet.h>
 #include <err.h>
 #include <net/if.h>
 #include <stdlib.h>
@@ -17,6 +18,18 @@ struct nl_msg *tc_request(int type, int flags, const char *dev, u16 minor,
 	struct nl_msg *message = netlink_message(type, flags, &header, sizeof(header));
 
 	nla_put_string(message, TCA_KIND, "reseq");
+	if (payload)
+		nla_put(message, TCA_OPTIONS | NLA_F_NESTED, payload->len, payload->data);
+	return message;
+}
+
+struct nl_msg *filter_request(const char *dev, u16 handle, const struct selector_payload *payload)
+{
+	struct nl_msg *message = tc_request(payload ? RTM_NEWTFILTER : RTM_DELTFILTER,
+					    payload ? NLM_F_CREATE : 0, dev, handle, NULL);
+	struct tcmsg *header = nlmsg_data(nlmsg_hdr(message));
+
+	header->tcm_info = 1 << 16 | htons(ETH_P_ALL);
 	if (payload)
 		nla_put(message, TCA_OPTIONS | NLA_F_NESTED, payload->len, payload->data);
 	return message;

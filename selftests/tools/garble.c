@@ -2,9 +2,10 @@
 /*
  * garble DEV SEED ROUNDS
  *
- * In each round, changes the reseq qdisc 5: or its class 5:1 with a request that may be
- * malformed, and sends frames that may be too. Prints how many requests were accepted,
- * refused with a message, and refused without; and how many frames went to the qdisc.
+ * In each round, changes the reseq qdisc 5: or its class 5:1, and one of its filters, with
+ * requests that may be malformed, and sends frames that may be too. Prints how many requests
+ * were accepted, refused with a message, and refused without; and how many frames went to
+ * the qdisc.
  */
 #include <err.h>
 #include <errno.h>
@@ -15,6 +16,7 @@
 #include "rigs/player.h"
 #include "rigs/requests.h"
 #include "traffic/random.h"
+#include "traffic/random_selector.h"
 
 #define FRAMES_PER_ROUND 12
 #define PAGED_LEN	 4200
@@ -46,12 +48,23 @@ static const char *any_carrier(void)
 	return reseq_carriers[pick(count)].name;
 }
 
-static void send_request(struct netlink *netlink, const char *dev, const char *carrier)
+static void submit(struct netlink *netlink, struct nl_msg *request)
+{
+	struct error error;
+
+	if (!netlink_change(netlink, request, &error))
+		accepted++;
+	else if (strcmp(error.text, strerror(netlink->refusal)))
+		explained++;
+	else
+		unexplained++;
+}
+
+static void change_rule(struct netlink *netlink, const char *dev, const char *carrier)
 {
 	struct options_payload payload;
 	struct reseq_options options;
 	u16 minor = pick(2);
-	struct error error;
 	char words[200];
 
 	snprintf(words, sizeof(words), "seq %s timeout 1ms buffer 9000 %s %s", carrier,
@@ -73,16 +86,36 @@ static void send_request(struct netlink *netlink, const char *dev, const char *c
 		spoil(payload.data, payload.len);
 	if (!pick(10))
 		payload.len = pick(payload.len);
+	submit(netlink, tc_request(minor ? RTM_NEWTCLASS : RTM_NEWQDISC, 0, dev, minor, &payload));
+}
 
-	if (!netlink_change(
-		    netlink,
-		    tc_request(minor ? RTM_NEWTCLASS : RTM_NEWQDISC, 0, dev, minor, &payload),
-		    &error))
-		accepted++;
-	else if (strcmp(error.text, strerror(netlink->refusal)))
-		explained++;
-	else
-		unexplained++;
+/* A list may become too long. An address is cut, since it is longer than @size. */
+static void repeat_last_item(struct selector_payload *payload, u32 size)
+{
+	for (u64 count = pick(12); count && payload->len + size <= sizeof(payload->data); count--) {
+		memcpy(payload->data + payload->len, payload->data + payload->len - size, size);
+		payload->len += size;
+	}
+}
+
+static void change_filter(struct netlink *netlink, const char *dev)
+{
+	struct selector selector = random_selector(&seed);
+	struct selector_payload payload;
+
+	for (u64 count = pick(3); count; count--) {
+		enum selector_field field = pick(SELECTOR_FIELDS);
+
+		selector_add(&selector, field, &(union selector_item){ { awkward_number() } });
+	}
+	selector_encode(&selector, pick(4) ? REQUEST_HANDLE | pick(3) : awkward_number(), &payload);
+	if (!pick(4))
+		repeat_last_item(&payload, RTA_SPACE(sizeof(u32)));
+	if (!pick(3))
+		spoil(payload.data, payload.len);
+	if (!pick(10))
+		payload.len = pick(payload.len);
+	submit(netlink, filter_request(dev, 1 + pick(6), pick(5) ? &payload : NULL));
 }
 
 static void send_frame(int fd, const char *carrier)
@@ -123,7 +156,8 @@ int main(int argc, char **argv)
 	for (u64 rounds = strtoull(argv[3], NULL, 0); rounds; rounds--) {
 		const char *carrier = any_carrier();
 
-		send_request(&netlink, argv[1], carrier);
+		change_rule(&netlink, argv[1], carrier);
+		change_filter(&netlink, argv[1]);
 		for (int i = 0; i < FRAMES_PER_ROUND; i++)
 			send_frame(fd, carrier);
 	}

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * starve DEV create|class|dump|gso|rtag
+ * starve DEV create|class|filter|dump|gso|rtag
  *
  * Does one thing again and again, and has the kernel fail its first allocation, then its
  * second, and so on, until it needs no more. Prints the tries, and how many failed.
@@ -68,6 +68,19 @@ static int add_class(u32 nth)
 	return change(tc_request(RTM_NEWTCLASS, NLM_F_CREATE, dev, 4, &payload), nth);
 }
 
+/* The first of its priority, with patterns of several shapes */
+static int add_filter(u32 nth)
+{
+	struct selector_payload payload;
+	struct selector selector = {};
+
+	selector_set(&selector, "port", "7,100-200", &error);
+	selector_set(&selector, "src", "10.9.0.0/16,fd09::1", &error);
+	selector_encode(&selector, REQUEST_HANDLE | 1, &payload);
+	change(filter_request(dev, 1, NULL), 0);
+	return change(filter_request(dev, 1, &payload), nth);
+}
+
 static int dump(u32 nth)
 {
 	struct nl_msg *message = tc_request(RTM_GETTCLASS, 0, dev, 0, NULL);
@@ -106,8 +119,13 @@ static int send_rtag(u32 nth)
 static const struct action {
 	const char *name;
 	int (*run)(u32 nth);
-} actions[] = { { "create", create }, { "class", add_class }, { "dump", dump },
-		{ "gso", send_gso },  { "rtag", send_rtag },  {} };
+} actions[] = { { "create", create },
+		{ "class", add_class },
+		{ "filter", add_filter },
+		{ "dump", dump },
+		{ "gso", send_gso },
+		{ "rtag", send_rtag },
+		{} };
 
 int main(int argc, char **argv)
 {
@@ -118,7 +136,7 @@ int main(int argc, char **argv)
 	while (argc == 3 && action->name && strcmp(action->name, argv[2]))
 		action++;
 	if (argc != 3 || !action->name)
-		errx(2, "usage: starve DEV create|class|dump|gso|rtag");
+		errx(2, "usage: starve DEV create|class|filter|dump|gso|rtag");
 	dev = argv[1];
 	countdown = open("/proc/thread-self/fail-nth", O_RDWR);
 	do {
