@@ -212,4 +212,5 @@ void reseq_config_apply(struct Qdisc *sch, struct reseq_class *cl, struct reseq_
 			reseq_wake(shard, now);
 	reseq_unlock_all(sch);
 	kfree_rcu(old, rcu);
+	reseq_note_change(sch);
 }

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Options and statistics, to netlink. The qdisc's lock is held only to copy the figures. */
-#include "core/stats.h"
 #include "qdisc.h"
 
 /* Begins the item of a path. */
@@ -209,14 +208,11 @@ static bool put_identity(struct sk_buff *skb, const struct reseq_rule *rule,
 	return true;
 }
 
-/* @flow is NULL for the totals. After a failure the tc core trims the message. */
-static int put_stats(struct sk_buff *skb, const struct reseq_stats *stats,
-		     const struct flow_copy *flow)
+/* Ends @nest, which is NULL if it did not fit. After a failure the tc core trims the message. */
+static int end_with_figures(struct sk_buff *skb, struct nlattr *nest,
+			    const struct reseq_stats *stats)
 {
-	struct nlattr *nest = nla_nest_start_noflag(skb, TCA_STATS_APP);
-
-	if (!nest || (flow && !put_identity(skb, flow->rule, &flow->key)) ||
-	    (flow && flow->path_count && !put_paths(skb, flow)))
+	if (!nest)
 		return -EMSGSIZE;
 	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
 		if (reseq_stat_present(stats, type) &&
@@ -225,23 +221,47 @@ static int put_stats(struct sk_buff *skb, const struct reseq_stats *stats,
 	return nla_nest_end(skb, nest);
 }
 
-int reseq_dump_totals(struct Qdisc *sch, struct gnet_dump *d)
+static void read_totals(struct Qdisc *sch, struct reseq_stats *stats)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
-	struct reseq_stats stats = {}, part;
+	struct reseq_stats part;
 
+	*stats = (struct reseq_stats){};
 	reseq_lock_all(sch);
 	reseq_for_each_shard(shard, q) {
 		reseq_engine_stats(&shard->engine, &part);
-		reseq_stats_add(&stats, &part);
+		reseq_stats_add(stats, &part);
 	}
 	reseq_unlock_all(sch);
-	stats.value[TCA_RESEQ_STATS_PASSED] += q->shown.passed;
-	stats.value[TCA_RESEQ_STATS_OTHER_DROPS] += q->shown.other_drops;
+	stats->value[TCA_RESEQ_STATS_PASSED] += q->shown.passed;
+	stats->value[TCA_RESEQ_STATS_OTHER_DROPS] += q->shown.other_drops;
 	if (q->ingress.sch)
-		reseq_stat_set(&stats, TCA_RESEQ_STATS_LOST_DEVICES,
+		reseq_stat_set(stats, TCA_RESEQ_STATS_LOST_DEVICES,
 			       reseq_lost_devices(&q->ingress));
-	return put_stats(d->skb, &stats, NULL);
+}
+
+/* Counters survive a change. This tells a monitor whether what it was to cure goes on. */
+void reseq_note_change(struct Qdisc *sch)
+{
+	struct reseq_sched *q = qdisc_priv(sch);
+
+	catch_up_with_cpus(sch);
+	read_totals(sch, &q->at_change);
+}
+
+int reseq_dump_totals(struct Qdisc *sch, struct gnet_dump *d)
+{
+	struct nlattr *nest = nla_nest_start_noflag(d->skb, TCA_STATS_APP);
+	struct reseq_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb = d->skb;
+	struct reseq_stats stats;
+
+	if (q->at_change.present &&
+	    end_with_figures(skb, nla_nest_start(skb, TCA_RESEQ_STATS_AT_CHANGE), &q->at_change) <
+		    0)
+		return -EMSGSIZE;
+	read_totals(sch, &stats);
+	return end_with_figures(skb, nest, &stats);
 }
 
 /* @index counts the slots of one shard after another. */
@@ -252,6 +272,7 @@ int reseq_dump_flow(struct Qdisc *sch, u32 index, struct gnet_dump *d)
 	const struct reseq_flow *flow;
 	struct reseq_stats stats;
 	struct flow_copy copy;
+	struct nlattr *nest;
 
 	for (; index >= shard->engine.table.size; shard++)
 		index -= shard->engine.table.size;
@@ -269,6 +290,12 @@ int reseq_dump_flow(struct Qdisc *sch, u32 index, struct gnet_dump *d)
 	}
 	spin_unlock(&shard->lock);
 	sch_tree_unlock(sch);
+	if (!copy.rule)
+		return 0;
+	nest = nla_nest_start_noflag(d->skb, TCA_STATS_APP);
 	/* RTNL keeps the rule alive. */
-	return copy.rule ? put_stats(d->skb, &stats, &copy) : 0;
+	if (!put_identity(d->skb, copy.rule, &copy.key) ||
+	    (copy.path_count && !put_paths(d->skb, &copy)))
+		return -EMSGSIZE;
+	return end_with_figures(d->skb, nest, &stats);
 }

@@ -8,7 +8,7 @@
 #include <net/pkt_sched.h>
 
 #include "compat.h"
-#include "core/engine.h"
+#include "core/stats.h"
 #include "ingress.h"
 
 /* A rule, and the options that made it. Once in force it never changes, but is replaced. */
@@ -76,6 +76,7 @@ struct reseq_sched {
 	/* How much of what happened at ingress the qdisc's own statistics show */
 	struct reseq_cpu_stats shown;
 	u32 shown_backlog;
+	struct reseq_stats at_change; /* the totals when an option last changed */
 
 	/* Over all shards, if there are several */
 	atomic_t memory ____cacheline_aligned_in_smp;
@@ -124,6 +125,7 @@ void reseq_config_apply(struct Qdisc *sch, struct reseq_class *cl, struct reseq_
 
 /* dump.c */
 int reseq_dump_qdisc(struct Qdisc *sch, struct sk_buff *skb);
+void reseq_note_change(struct Qdisc *sch);
 int reseq_dump_totals(struct Qdisc *sch, struct gnet_dump *d);
 int reseq_dump_rule(struct sk_buff *skb, const struct reseq_class *cl);
 int reseq_dump_tally(struct Qdisc *sch, const struct reseq_class *cl, struct gnet_dump *d);

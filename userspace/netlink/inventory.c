@@ -65,6 +65,7 @@ static void read_device(struct nlmsghdr *message, void *context)
 	struct device device = { .index = header->ifi_index, .is_up = header->ifi_flags & IFF_UP };
 
 	nlmsg_parse(message, sizeof(*header), table, IFLA_MAX, NULL);
+	device.has_carrier = !table[IFLA_CARRIER] || nla_get_u8(table[IFLA_CARRIER]);
 	attribute_text(table[IFLA_IFNAME], device.name, sizeof(device.name));
 	attribute_text(table[IFLA_IFALIAS], device.alias, sizeof(device.alias));
 	attribute_text(find_nested(table[IFLA_LINKINFO], IFLA_INFO_KIND), device.kind,
@@ -99,10 +100,17 @@ static int read_devices(struct netlink *netlink, struct inventory *inventory, st
 	return error_wrap(error, "cannot list the devices");
 }
 
+static void read_totals(const struct nlattr *nest, struct reseq_stats *stats)
+{
+	struct flow_identity no_flow;
+
+	if (nest)
+		stats_decode(nla_data(nest), nla_len(nest), stats, &no_flow);
+}
+
 static void read_qdisc(struct nlmsghdr *message, void *context)
 {
 	struct inventory *inventory = context;
-	struct flow_identity no_flow;
 	struct tc_reply reply;
 	struct device *device;
 	struct qdisc qdisc;
@@ -125,8 +133,11 @@ static void read_qdisc(struct nlmsghdr *message, void *context)
 	memcpy(qdisc.kind, reply.kind, sizeof(qdisc.kind));
 	if (qdisc.is_reseq && reply.options)
 		options_decode(nla_data(reply.options), nla_len(reply.options), &qdisc.options);
-	if (qdisc.is_reseq && reply.stats)
-		stats_decode(nla_data(reply.stats), nla_len(reply.stats), &qdisc.stats, &no_flow);
+	if (qdisc.is_reseq) {
+		read_totals(reply.stats, &qdisc.stats);
+		read_totals(find_nested(reply.stats, TCA_RESEQ_STATS_AT_CHANGE),
+			    &qdisc.stats_at_change);
+	}
 	for (u32 i = 0; i < reseq_option(&qdisc.options, TCA_RESEQ_INGRESS, 0); i++)
 		if (device->hooked_count < ARRAY_SIZE(device->hooked))
 			device->hooked[device->hooked_count++] = qdisc.options.ingress[i];

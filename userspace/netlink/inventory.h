@@ -32,7 +32,7 @@ struct device {
 	char name[IF_NAMESIZE];
 	char kind[IF_NAMESIZE]; /* as "ip link add ... type" has it; empty for hardware */
 	char alias[ALIAS_SIZE];
-	bool is_up, is_ifb, is_own_ifb;
+	bool is_up, has_carrier, is_ifb, is_own_ifb;
 	struct tc_ingress hook;
 
 	/* Of an anchor: the devices that its qdisc hooks */
@@ -54,7 +54,7 @@ struct qdisc {
 	char kind[IF_NAMESIZE];
 	bool is_reseq;
 	struct reseq_options options;
-	struct reseq_stats stats;
+	struct reseq_stats stats, stats_at_change;
 };
 
 struct inventory {

@@ -102,7 +102,8 @@ static int read_arguments(int argc, char **argv, struct arguments *arguments)
 	if (arguments->check && arguments->watch)
 		return cli_usage_error("--check looks once; give --interval to say for how long");
 	arguments->watch |= arguments->has_interval && !arguments->check;
-	if (arguments->prometheus && (arguments->json || arguments->watch || arguments->has_interval))
+	if (arguments->prometheus &&
+	    (arguments->json || arguments->watch || arguments->has_interval))
 		return cli_usage_error("--prometheus goes with neither --json nor --watch");
 	if (arguments->interval_ns < MIN_INTERVAL)
 		return cli_usage_error("--interval must be at least %s",

@@ -33,7 +33,8 @@ const struct figure_kind figure_kinds[TCA_RESEQ_STATS_MAX + 1] = {
 	[TCA_RESEQ_STATS_STRAYS] = { true, "Lone numbers that led a flow astray" },
 	[TCA_RESEQ_STATS_UNNUMBERED] = { true, "Packets passed while their flow had no sequence" },
 	[TCA_RESEQ_STATS_COPIES_PASSED] = { true, "Copies forwarded" },
-	[TCA_RESEQ_STATS_PATH_FAULTS] = { true, "Packets that came after every path had passed them" },
+	[TCA_RESEQ_STATS_PATH_FAULTS] = { true,
+					  "Packets that came after every path had passed them" },
 	[TCA_RESEQ_STATS_TIMEOUT_NOW_NS] = { false, "The timeout as it has adapted" },
 };
 
@@ -43,6 +44,7 @@ const struct figure_kind path_figure_kinds[TCA_RESEQ_PATH_MAX + 1] = {
 	[TCA_RESEQ_PATH_FIRST] = { true, "Packets that the path brought before any other" },
 	[TCA_RESEQ_PATH_SKEW_NS] = { false, "How far the path is behind the fastest" },
 	[TCA_RESEQ_PATH_IDLE_NS] = { false, "Time since the path brought a packet" },
+	[TCA_RESEQ_PATH_BEHIND] = { false, "How many numbers the path is behind the flow" },
 };
 
 void figures_add(struct reseq_stats *sum, const struct reseq_stats *part)
@@ -67,6 +69,14 @@ struct reseq_stats figures_since(const struct reseq_stats *now, const struct res
 		since.value[type] -= before->value[type];
 	}
 	return since;
+}
+
+struct reseq_stats figures_within(struct reseq_stats part, const struct reseq_stats *whole)
+{
+	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
+		if (figure_kinds[type].is_counter)
+			part.value[type] = min(part.value[type], whole->value[type]);
+	return part;
 }
 
 struct short_text format_count(u64 count, int width)

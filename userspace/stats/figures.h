@@ -7,7 +7,7 @@
 #include "text/units.h"
 
 /* Zero if the kernel did not send it. */
-#define FIGURE(stats, name) ((stats)->value[TCA_RESEQ_STATS_##name])
+#define FIGURE(stats, name)	((stats)->value[TCA_RESEQ_STATS_##name])
 #define PATH_FIGURE(path, name) reseq_path_stat(path, TCA_RESEQ_PATH_##name)
 
 struct figure_kind {
@@ -25,6 +25,9 @@ void figures_add(struct reseq_stats *sum, const struct reseq_stats *part);
 
 /* @now, with counters less those of @before, which may be NULL. */
 struct reseq_stats figures_since(const struct reseq_stats *now, const struct reseq_stats *before);
+
+/* @part, with no counter above that of @whole. */
+struct reseq_stats figures_within(struct reseq_stats part, const struct reseq_stats *whole);
 
 /* Exact if it fits in @width, which is at least 4; else rounded, as "12M". */
 struct short_text format_count(u64 count, int width);

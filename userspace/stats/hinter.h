@@ -11,6 +11,7 @@
 struct hinter {
 	const struct qdisc_sample *qdisc, *first;
 	json_t *hints;
+	struct reseq_stats recent; /* the totals since @first, and since an option last changed */
 
 	const struct placed_rule *rule; /* NULL for the qdisc as a whole */
 	struct flow_list flows;		/* the rule's */
@@ -25,6 +26,17 @@ enum urgency {
 /* Takes @command, which may be NULL. */
 __printf(5, 6) void hint(const struct hinter *hinter, const char *code, enum urgency urgency,
 			 char *command, const char *format, ...);
+
+/* As much of what @flow has counted as can be recent. */
+struct reseq_stats recent_figures(const struct hinter *hinter, const struct flow_sample *flow);
+
+/* Of all rules. Even one with "late drop" passes what may be another sender's. */
+static inline u64 late_discards(const struct hinter *hinter)
+{
+	u64 late = FIGURE(&hinter->recent, LATE);
+
+	return late - min(late, FIGURE(&hinter->recent, LATE_PASSED));
+}
 
 /* rule_hints.c: what the rule has counted */
 void hint_at_counts(const struct hinter *hinter);

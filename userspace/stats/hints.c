@@ -26,13 +26,17 @@ void hint(const struct hinter *hinter, const char *code, enum urgency urgency, c
 	text = rule ? xasprintf("Rule for %s: %s", sample_rule_name(hinter->qdisc, rule).text,
 				said.text) :
 		      xstrdup(said.text);
-	json_array_append_new(hinter->hints,
-			      json_pack("{ss so so so sb}", "code", code, "classid", classid, "text",
-					json_text(text), "command",
-					command ? json_text(command) : json_null(), "needs_action",
-					urgency == HINT_ACTION));
+	json_array_append_new(hinter->hints, json_pack("{ss so so so sb}", "code", code, "classid",
+						       classid, "text", json_text(text), "command",
+						       command ? json_text(command) : json_null(),
+						       "needs_action", urgency == HINT_ACTION));
 	free(text);
 	free(command);
+}
+
+struct reseq_stats recent_figures(const struct hinter *hinter, const struct flow_sample *flow)
+{
+	return figures_within(flow_since(flow, hinter->first), &hinter->recent);
 }
 
 static void hint_devices(const struct hinter *hinter)
@@ -51,6 +55,10 @@ static void hint_devices(const struct hinter *hinter)
 		hint(hinter, "down", HINT_ACTION,
 		     remedy_for_device("ip link set dev", qdisc->idle_device, " up"),
 		     "%s is down, so nothing comes through it.", qdisc->idle_device);
+	else if (*qdisc->dark_device)
+		hint(hinter, "no_carrier", HINT_ACTION,
+		     remedy_for_device("ip -s link show dev", qdisc->dark_device, ""),
+		     "%s has no carrier, so nothing comes through it.", qdisc->dark_device);
 	if (FIGURE(&qdisc->qdisc.stats, LOST_DEVICES))
 		hint(hinter, "lost_device", HINT_ACTION, remedy_lost_devices(qdisc),
 		     "%s is no longer put in order: it was deleted, moved, or put beneath another of the devices. %s",
@@ -71,14 +79,11 @@ static void sum_up(struct hinter *hinter)
 		figures_add(&hinter->sum, &stats);
 	}
 	/* The totals also have the flows that have left the table. */
-	if (qdisc->rules.count == 1) {
-		struct reseq_stats totals = totals_since(qdisc, hinter->first);
-
+	if (qdisc->rules.count == 1)
 		for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
 			if (figure_kinds[type].is_counter)
-				hinter->sum.value[type] =
-					max(hinter->sum.value[type], totals.value[type]);
-	}
+				hinter->sum.value[type] = hinter->recent.value[type];
+	hinter->sum = figures_within(hinter->sum, &hinter->recent);
 }
 
 static void hint_rule(struct hinter *hinter)
@@ -99,8 +104,9 @@ static void hint_rule(struct hinter *hinter)
 		     format_duration(timer_late).text, format_time(timeout).text);
 }
 
-static void hint_limits(const struct hinter *hinter, const struct reseq_stats *totals)
+static void hint_limits(const struct hinter *hinter)
 {
+	const struct reseq_stats *totals = &hinter->recent;
 	const struct qdisc_sample *qdisc = hinter->qdisc;
 	u64 flows = reseq_option(&qdisc->qdisc.options, TCA_RESEQ_FLOWS, 0);
 	u64 limit = reseq_option(&qdisc->qdisc.options, TCA_RESEQ_LIMIT, 0);
@@ -127,9 +133,7 @@ static void hint_limits(const struct hinter *hinter, const struct reseq_stats *t
 static void hint_traffic(struct hinter *hinter)
 {
 	const struct qdisc_sample *qdisc = hinter->qdisc;
-	struct reseq_stats totals = totals_since(qdisc, hinter->first);
-	u64 discarded = FIGURE(&totals, OVERFLOWS) + FIGURE(&totals, LATE) -
-			FIGURE(&totals, LATE_PASSED);
+	u64 discarded = FIGURE(&hinter->recent, OVERFLOWS) + late_discards(hinter);
 
 	for (size_t i = 0; i < qdisc->rules.count; i++) {
 		hinter->rule = &qdisc->rules.rules[i];
@@ -140,14 +144,16 @@ static void hint_traffic(struct hinter *hinter)
 		hint(hinter, "discards", HINT_ACTION, xstrdup("reseq stats --watch"),
 		     "%llu were discarded from flows that have left the table. Watch for the rule that does it.",
 		     discarded);
-	hint_limits(hinter, &totals);
+	hint_limits(hinter);
 }
 
 json_t *hints_for(const struct qdisc_sample *qdisc, const struct qdisc_sample *first)
 {
 	struct hinter hinter = { .qdisc = qdisc, .first = first, .hints = json_array() };
 	const struct reseq_stats *stats = &qdisc->qdisc.stats;
+	struct reseq_stats since_change = figures_since(stats, &qdisc->qdisc.stats_at_change);
 
+	hinter.recent = figures_within(totals_since(qdisc, first), &since_change);
 	hint_devices(&hinter);
 	if (!qdisc->is_up || !json_array_size(qdisc->devices))
 		return hinter.hints;

@@ -8,7 +8,10 @@
 
 #include "stats/sample.h"
 
-/* A list of hints. What had been counted by @first, which may be NULL, is left aside. */
+/*
+ * A list of hints. What had been counted by @first, which may be NULL, or before the last change
+ * of an option, is left aside.
+ */
 json_t *hints_for(const struct qdisc_sample *qdisc, const struct qdisc_sample *first);
 
 /* Those that belong to no qdisc, since it is missing. */

@@ -1,16 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A dead leg costs no packet while another lives, so only these hints show it. */
+#include "core/carrier.h"
 #include "options/lists.h"
 #include "stats/hinter.h"
 
 /* Enough that every path should have had its turn */
 #define MANY_PACKETS 32
+#define MANY_TURNS   16
+/* Likewise for TCP, whose batches of 64 KiB may each take one path */
+#define MANY_BYTES (8 * 65536)
 /* A flow that has ended stays in the table, with its paths as they last were. */
 #define ENDED_NS (60 * NSEC_PER_SEC)
 
 static bool has_ended(const struct flow_sample *flow)
 {
 	return FIGURE(&flow->stats, IDLE_NS) > ENDED_NS;
+}
+
+/* A path that carries one packet in ten is ten behind as a matter of course. */
+static bool has_missed_its_turns(const struct hinter *hinter, const struct reseq_path_stats *path)
+{
+	u64 behind = PATH_FIGURE(path, BEHIND), missed = PATH_FIGURE(path, MISSED);
+	u64 turn = 1 + (missed - min(missed, behind)) / max(PATH_FIGURE(path, PACKETS), 1ULL);
+
+	/* If it is silent and yet not behind, it has brought nothing since a restart. */
+	if (!behind)
+		return true;
+	if (reseq_carriers[RULE_OPTION(hinter, CARRIER)].counts_bytes)
+		return behind >= MANY_BYTES;
+	return behind >= max(MANY_TURNS * turn, (u64)MANY_PACKETS);
 }
 
 /* How long the flow has gone on without @path, or zero if that says nothing yet. */
@@ -21,7 +39,8 @@ static u64 silence(const struct hinter *hinter, const struct flow_sample *flow,
 
 	for (u32 i = 0; i < flow->path_count; i++)
 		least = min(least, PATH_FIGURE(&flow->paths[i], IDLE_NS));
-	if (PATH_FIGURE(path, MISSED) < MANY_PACKETS || idle - least <= 2 * RULE_OPTION(hinter, TIMEOUT))
+	if (idle - least <= 2 * RULE_OPTION(hinter, TIMEOUT) + PATH_FIGURE(path, SKEW_NS) ||
+	    !has_missed_its_turns(hinter, path))
 		return 0;
 	return idle - least;
 }
@@ -35,19 +54,23 @@ static char *look_at(const struct hinter *hinter, const struct reseq_path_id *id
 
 static bool hint_dead_path(const struct hinter *hinter, const struct flow_sample *flow)
 {
-	for (const struct reseq_path_stats *path = flow->paths;
-	     path < flow->paths + flow->path_count; path++) {
-		u64 silent = silence(hinter, flow, path);
+	const struct reseq_path_stats *dead = NULL;
+	u64 wanted = RULE_OPTION(hinter, PATHS), alive = 0;
 
-		if (!silent)
-			continue;
-		hint(hinter, "dead_path", HINT_ACTION, look_at(hinter, &path->id),
-		     "path %s has died: flow '%s' has gone on for %s without it.",
-		     path_id_format(&path->id).text, flow_label(&flow->identity).text,
-		     format_duration(silent).text);
-		return true;
+	for (u32 i = 0; i < flow->path_count; i++) {
+		if (silence(hinter, flow, &flow->paths[i]))
+			dead = &flow->paths[i];
+		else
+			alive++;
 	}
-	return false;
+	/* A leg may have come back under another name, as behind a NAT. */
+	if (!dead || (wanted && alive >= wanted))
+		return false;
+	hint(hinter, "dead_path", HINT_ACTION, look_at(hinter, &dead->id),
+	     "path %s has died: flow '%s' has gone on for %s without it.",
+	     path_id_format(&dead->id).text, flow_label(&flow->identity).text,
+	     format_duration(silence(hinter, flow, dead)).text);
+	return true;
 }
 
 static bool has_path(const struct flow_sample *flow, const struct reseq_path_id *id)

@@ -54,8 +54,8 @@ static void begin_tc(struct command *command, const struct qdisc_sample *sample,
 
 static void print_path(FILE *out, const struct reseq_path_timeout *path, bool as_flag)
 {
-	char *pair = xasprintf("%s=%s", path_id_format(&path->id).text,
-			       format_time(path->timeout).text);
+	char *pair =
+		xasprintf("%s=%s", path_id_format(&path->id).text, format_time(path->timeout).text);
 
 	fputs(as_flag ? " --path" : " path", out);
 	print_shell_word(out, as_flag ? pair : path_id_format(&path->id).text);

@@ -22,11 +22,14 @@ static bool is_much(u64 count, const struct reseq_stats *stats)
 	return count >= MANY && count >= arrivals(stats) / 10;
 }
 
+static bool discards_late(const struct hinter *hinter)
+{
+	return SUM(hinter, LATE) && !RULE_OPTION(hinter, LATE) && late_discards(hinter);
+}
+
 static enum urgency if_discarding(const struct hinter *hinter)
 {
-	return SUM(hinter, OVERFLOWS) || (SUM(hinter, LATE) && !RULE_OPTION(hinter, LATE)) ?
-		       HINT_ACTION :
-		       HINT_NOTE;
+	return SUM(hinter, OVERFLOWS) || discards_late(hinter) ? HINT_ACTION : HINT_NOTE;
 }
 
 /* The first flow of which @is holds, with its figures in @stats. */
@@ -35,7 +38,7 @@ static const struct flow_sample *find_flow(const struct hinter *hinter,
 					   struct reseq_stats *stats)
 {
 	for (size_t i = 0; i < hinter->flows.count; i++) {
-		*stats = flow_since(&hinter->flows.flows[i], hinter->first);
+		*stats = recent_figures(hinter, &hinter->flows.flows[i]);
 		if (is(stats))
 			return &hinter->flows.flows[i];
 	}
@@ -208,14 +211,15 @@ static void hint_late(const struct hinter *hinter)
 	u64 late = SUM(hinter, LATE);
 
 	if (!least || SUM(hinter, TIMEOUT_NOW_NS) >= timeout)
-		hint(hinter, "late", RULE_OPTION(hinter, LATE) ? HINT_NOTE : HINT_ACTION,
+		hint(hinter, "late", discards_late(hinter) ? HINT_ACTION : HINT_NOTE,
 		     lengthen(hinter),
 		     "%llu came late, after their gap was given up: raise T (--timeout) above %s%s.",
 		     late, format_time(timeout).text,
-		     RULE_OPTION(hinter, OVERFLOW) ? ", or B, since a full buffer gives gaps up too" :
-						     "");
+		     RULE_OPTION(hinter, OVERFLOW) ?
+			     ", or B, since a full buffer gives gaps up too" :
+			     "");
 	/* A timeout that floats learns from late packets, so a few are its price. */
-	else if (!RULE_OPTION(hinter, LATE))
+	else if (discards_late(hinter))
 		hint(hinter, "late", HINT_ACTION, set(hinter, TCA_RESEQ_LATE, TC_RESEQ_LATE_PASS),
 		     "%llu came late while the timeout was rising, and were discarded: let them pass, or raise --adapt.",
 		     late);
@@ -240,7 +244,7 @@ static void hint_senders(const struct hinter *hinter)
 		hint(hinter, "restarts", HINT_NOTE,
 		     RULE_OPTION(hinter, KEY) != TC_RESEQ_KEY_AUTO ?
 			     set(hinter, TCA_RESEQ_KEY, TC_RESEQ_KEY_AUTO) :
-			     set(hinter, TCA_RESEQ_WINDOW, 2 * RULE_OPTION(hinter, WINDOW)) ?:
+		     set(hinter, TCA_RESEQ_WINDOW, 2 * RULE_OPTION(hinter, WINDOW)) ?:
 			     remedy_measure(hinter->qdisc),
 		     "a flow restarted %llu times. If its sender did not, there are two streams under one key, or --window or --idle is too small.",
 		     FIGURE(&stats, RESTARTS));

@@ -59,6 +59,8 @@ static void add_feeders(const struct inventory *inventory, const struct device *
 		qdisc->is_redirected |= !device_is_hooked(device, anchor);
 		if (!device->is_up)
 			memcpy(qdisc->idle_device, device->name, IF_NAMESIZE);
+		else if (!device->has_carrier)
+			memcpy(qdisc->dark_device, device->name, IF_NAMESIZE);
 	}
 }
 

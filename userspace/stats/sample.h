@@ -9,11 +9,12 @@ struct qdisc_sample {
 	struct qdisc qdisc;
 	char device[IF_NAMESIZE];
 	bool is_up;
-	bool is_applied;    /* reseq apply made it */
-	bool is_ingress;    /* it orders what other devices receive */
-	bool is_redirected; /* tc brings it their packets, and not its hook */
-	json_t *devices;    /* the names of those, or else its own device's */
+	bool is_applied;	       /* reseq apply made it */
+	bool is_ingress;	       /* it orders what other devices receive */
+	bool is_redirected;	       /* tc brings it their packets, and not its hook */
+	json_t *devices;	       /* the names of those, or else its own device's */
 	char idle_device[IF_NAMESIZE]; /* one of them that is down */
+	char dark_device[IF_NAMESIZE]; /* one that has no carrier */
 
 	/* Only if it counts lost devices */
 	json_t *lost;	  /* their names, as far as they are known */

@@ -82,7 +82,8 @@ static void print_rare(FILE *out, int indent, const struct reseq_stats *stats)
 			       format_duration(FIGURE(stats, TIMEOUT_NOW_NS)).text);
 	for (size_t i = 0; i < ARRAY_SIZE(rare); i++)
 		if (stats->value[rare[i]])
-			end += sprintf(end, ", %s %llu", stat_names[rare[i]], stats->value[rare[i]]);
+			end += sprintf(end, ", %s %llu", stat_names[rare[i]],
+				       stats->value[rare[i]]);
 	if (*text)
 		print_paragraph(out, indent, indent, "%s", text + strlen(", "));
 }

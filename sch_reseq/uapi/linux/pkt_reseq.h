@@ -158,6 +158,9 @@ enum {
 
 	/* Of a flow only */
 	TCA_RESEQ_STATS_PATHS, /* list of nested TCA_RESEQ_PATH_* */
+
+	/* Of the qdisc only */
+	TCA_RESEQ_STATS_AT_CHANGE, /* nested: the totals when an option last changed, if one has */
 	__TCA_RESEQ_STATS_MAX
 };
 
