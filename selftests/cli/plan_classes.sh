@@ -43,9 +43,15 @@ equal "the pcp beats the priority" \
 warned "and says so" 'the pcp is taken'
 delays "$(port '' "$high pcp='1'" "$low pcp='0'")" >/dev/null
 warned "pcp 1 is in doubt" "802.1Q's default"
-equal "one queue knows no priorities" \
-	"$(delays "$(port "service-policy='FIFO'" "$high pcp='5'" "$low pcp='2'")")" '15000 15000'
-warned "and says so" 'no difference.*port a-z'
+# With a packet of 100 B in its way, the high flow takes (100 + 1000)/100 by priority.
+fifo=$(port "service-policy='FIFO'" "$high pcp='5'" "$low pcp='2' maximum-packet-size='100'")
+equal "priorities at a FIFO port get the worse of both" "$(delays "$fifo")" '15000 30000'
+warned "with a warning" 'port a-z.*allow for both'
+equal "unless the file chooses its policies" \
+	"$(delays "$(edited "$fifo" "s/name='z'/& service-policy='STATIC_PRIORITY'/")")$(
+		cat "$TMP/warnings")" '15000 15000'
+equal "xTFA's refinements change nothing" \
+	"$(delays "$(port "technology='FIFO+CEIL+MOH/TDMI'" "$high" "$low")")" '15000 15000'
 equal "any word will do for one class" "$(delays "$(port "priority='Gold'" "$high" "$low")")" \
 	'15000 15000'
 equal "best effort is in the way of both" \
@@ -122,14 +128,18 @@ reference wopanet_3ESE.xml '363299 363299 363299'
 
 verdict='"\(.bounds_hold) \(.unmodelled | length) \(.flows[0].deadline_met) \(.missed_deadlines)"'
 for setting in "tas='true'" "tasSchedule='1:5us'" "tsn:gcl='x' xmlns:tsn='y'" "technology='FIFO+TAS'" \
-	"x-type='HALF'" "duplex='half'" "half-duplex='1'" "full-duplex='false'" "qos='4'"; do
+	"x-type='HALF'" "duplex='half'" "half-duplex='1'" "full-duplex='false'" "qos='4'" \
+	"mode='half-duplex'" "type='TAS'" "egress='WRR'"; do
 	equal "with $setting no bound holds" \
 		"$(plan "$verdict" "$(port "$setting" "$low deadline='1'")")" 'false 1 false 1'
 done
-for setting in "tas='false'" "task='7'" "duplex='full'" "half-duplex='no'" "cost='3'"; do
+for setting in "tas='false'" "task='7'" "duplex='full'" "half-duplex='no'" "cost='3'" \
+	"comment='half of the gates'"; do
 	equal "with $setting they do" "$(plan "$verdict" "$(port "$setting" "$low deadline='1'")")" \
 		'true 0 true 0'
 done
+equal "gates on one node" "$(plan "$verdict" "$(edited "$(port '' "$low deadline='1'")" \
+	"s/name='a'/& technology='FIFO+TAS'/")")" 'false 1 false 1'
 equal "gates in JSON" "$(plan "$verdict" \
 	"$(edited "$TOP/selftests/networks/v0.1.json" 's/"name": "s-z"/&, "tas": {}/')")" 'false 1 false 1'
 gated=$(port "tas='true'" "$low deadline='1'")

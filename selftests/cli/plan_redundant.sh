@@ -79,6 +79,7 @@ done
 equal "with no elimination, both copies go on to the destination" \
 	"$(plan '.flows[0] | "\(.delay_ns) \(.merges[].node)"' "$(network '')")" '5900000 z'
 matches "with a warning" "$(<"$TMP/warnings")" 'nothing eliminates its copies at port m-z'
+matches "paths without IDs draw a hint" "$(reseq plan "$(network "$pof" '' "$unnamed")")" 'if a path-id'
 matches "--compare has the paths" "$(reseq plan "$(network "$pe" "$ordered")" --compare)" \
 	'edge, lossy +m, port m-z +jitter 3.5ms +2.5ms +4000 B +5 \+ n .*from p, as 10 +1ms..2ms +2.5ms'
 matches "and the plot the flow" "$(reseq plan "$(network "$pof")" --compare --plot -)" '>f<.*</svg>'
@@ -117,7 +118,15 @@ rejects "a function without its token" ':6: .*needs PE in' "$pe" '' 's/\+PE//'
 rejects "ordering without elimination" 'but not eliminated' "$order"
 rejects "a misspelt flow" "'ff' is listed.* no such flow" "${pe/all/ff}"
 rejects "a group without braces" 'write groups like' 'reg-config-implicit-ac="f:source"'
-rejects "another reference point" "'a-p' is not modelled" "${reg/source/a-p}"
+rejects "a reference point on one path" "'a-p', must be source or" "$pe ${reg/source/a-p}"
+# Before a, the flow crosses a port with 0.4 ms of jitter, and so has a burst of 1,400 B.
+before='s,<station name="a"/>,<station name="s"/><switch name="a"/>,; s,source="a",source="s",
+	s,<target>,&<path node="a"/>,; s,</flow>,&<link from="s" to="a" service-rate="20Mbps"/>,'
+equal "a port as the reference point" \
+	"$(delays --lossless "$(network "$pof $reg" '' "$before")") $(delays --lossless \
+		"$(network "${pof/source/s-a} ${reg/source/s-a}" '' "$before")")" '5300000 5460000'
+rejects "but not for an order that is lost by then" "'s' may reorder it" "${pof/source/s-a}" '' \
+	"$before; s,<station name=\"s\",<switch fabric-delay-max=\"9\" name=\"s\","
 rejects "an ID twice" "two paths are called '10'" "$pe" '' 's/id="20"/id="10"/'
 rejects "targets that make a loop" 'together make a loop' '' '' \
 	's,<station name="z"/>,&<link from="p" to="q"/><link from="a" to="m"/>,

@@ -47,7 +47,7 @@ while read -r network edit; do
 	sed "$edit" v0.1.xml >"$network"
 	as_released plan "$network"
 done <<'END'
-pcp.xml 7s/priority=/pcp="5" &/; s/service-policy="[A-Z_]*"//
+pcp.xml 7s/priority=/pcp="5" &/
 two-sizes.xml s/max-payload/maximum-packet-size="100" &/
 padded.xml s/payload="4*80"/payload="16"/g
 gates.xml s/<switch/& tas="true"/

@@ -43,6 +43,7 @@ struct port {
 struct stop {
 	struct planned_buffer *buffer;
 	u64 timer;
+	struct bucket regulated;
 	u64 tokens_full, regulator_free;
 	u32 highest_in, highest_out;
 	bool came[MAX_PACKETS + 1], left[MAX_PACKETS + 1];
@@ -90,6 +91,13 @@ static const struct net_flow *flow_at(const struct simulation *sim, u32 stop)
 	return &sim->network->flows[sim->network->stops[stop].flow];
 }
 
+static u8 queue_of(const struct simulation *sim, const struct net_stop *stop)
+{
+	if (sim->network->ports[stop->port].sharing.maybe_one_queue && sim->adversary.one_queue)
+		return 0;
+	return net_queue_class(sim->network, stop);
+}
+
 /* A copy of @packet, bound for @stop. */
 static struct packet *fork_packet(const struct packet *packet, u32 stop)
 {
@@ -104,7 +112,7 @@ static void enter_port(struct simulation *sim, struct packet *packet, u64 now)
 {
 	const struct net_stop *stop = &sim->network->stops[packet->stop];
 	struct port *port = &sim->ports[stop->port];
-	u64 *ready = &port->latency_free[net_queue_class(sim->network, stop)];
+	u64 *ready = &port->latency_free[queue_of(sim, stop)];
 
 	packet->at_port = now;
 	packet->queued = (struct queued_packet){ .len = packet->host.len,
@@ -194,7 +202,7 @@ static void regulate(struct simulation *sim, struct packet *packet, u64 now)
 		return;
 	}
 	queue_free = &sim->stops[network->junctions[junction->regulator].stop].regulator_free;
-	*queue_free = take_tokens(flow_at(sim, packet->stop)->buckets, packet->host.len,
+	*queue_free = take_tokens(&sim->stops[packet->stop].regulated, packet->host.len,
 				  max(now, *queue_free), &sim->stops[packet->stop].tokens_full);
 	schedule(sim, EVENT_REGULATED, *queue_free, packet->stop, packet);
 }
@@ -252,8 +260,8 @@ static void handle(struct simulation *sim, const struct event *event)
 		leave_stop(sim, packet, event->time);
 	} else if (event->kind == EVENT_QUEUED) {
 		port_enqueue(&sim->ports[event->place].queues,
-			     net_queue_class(sim->network, &sim->network->stops[packet->stop]),
-			     &packet->queued, event->time);
+			     queue_of(sim, &sim->network->stops[packet->stop]), &packet->queued,
+			     event->time);
 		/* Now and then, a lower class begins an instant before a higher one comes. */
 		if (chance(sim, 50))
 			serve_port(sim, event->place, event->time);
@@ -338,11 +346,16 @@ static void prepare(struct simulation *sim, const struct analysis *plan)
 		};
 	for (u32 i = 0; i < network->stop_count; i++) {
 		const struct net_stop *stop = &network->stops[i];
+		const struct net_junction *junction = net_junction(network, stop);
 		u32 port = stop->port;
 
 		sim->stops[i].buffer = make_buffer(plan, i, &sim->adversary);
+		if (junction && junction->regulator != NET_NONE)
+			sim->stops[i].regulated =
+				bucket_shift(*flow_at(sim, i)->buckets,
+					     floor(analysis_regulator_slack(plan, junction)));
 		if (port != NET_NONE)
-			sim->ports[port].queues.queues[net_queue_class(network, stop)].idle_slope =
+			sim->ports[port].queues.queues[queue_of(sim, stop)].idle_slope =
 				net_idle_slope(&network->ports[port], flow_at(sim, i));
 	}
 }

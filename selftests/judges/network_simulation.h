@@ -18,6 +18,7 @@ struct adversary {
 	u32 whim_percent; /* of the ports and fabrics crossed: there, a coin decides */
 	u32 pause_percent;
 	bool frozen_credit; /* shapers are RFC 9320's, rather than 802.1Q's */
+	bool one_queue;	    /* at the ports that may have one */
 	/* If set, says which are slow. */
 	bool (*script)(const char *node, u32 number, bool in_fabric);
 	u32 timeout_cut, bytes_cut; /* taken off each T and B */

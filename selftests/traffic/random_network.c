@@ -211,6 +211,19 @@ static void put_flow(struct maker *maker, unsigned int index, u64 *curve_seed)
 	fputs("</flow>\n", maker->out);
 }
 
+/* Some regulators restore the curve of a port on the way. */
+static void move_references(struct network *network, u64 *seed)
+{
+	for (size_t i = 0; i < network->junction_count; i++) {
+		struct net_junction *junction = &network->junctions[i];
+
+		for (u32 at = network->stops[junction->stop].parent; at != NET_NONE;
+		     at = network->stops[at].parent)
+			if (network->stops[at].port != NET_NONE && !random_below(seed, 6))
+				junction->reference = at;
+	}
+}
+
 struct network *network_from_text(const char *text)
 {
 	struct error error;
@@ -236,7 +249,8 @@ struct network *random_network(u64 seed, unsigned int switches, unsigned int flo
 	maker.flows = 1 + random_below(&seed, flows);
 	maker.seed = random_next(&seed);
 	maker.twins = sometimes(&maker, WITH_REGULATORS, 3) && maker.flows > 1;
-	fputs("<elements><station name='a'/><station name='z'/>\n", maker.out);
+	fprintf(maker.out, "<elements><station name='a'/><station name='z'%s/>\n",
+		sometimes(&maker, WITH_PRIORITIES, 2) ? " service-policy='STATIC_PRIORITY'" : "");
 	for (unsigned int i = 0; i < maker.switches; i++)
 		put_switch(&maker, i);
 	for (unsigned int i = 0; i < maker.flows; i++) {
@@ -253,5 +267,8 @@ struct network *random_network(u64 seed, unsigned int switches, unsigned int flo
 	if (!network && !strstr(error.text, "copies reach"))
 		network_from_text(text);
 	free(text);
-	return network ?: random_network(seed, switches, flows, features);
+	if (!network)
+		return random_network(seed, switches, flows, features);
+	move_references(network, &seed);
+	return network;
 }

@@ -103,6 +103,7 @@ static void try_network(u64 seed, u32 features, bool lossless, struct adversary 
 	adversary.whim_percent = 30 * random_below(&adversary.seed, 3);
 	adversary.pause_percent = random_below(&adversary.seed, 12);
 	adversary.frozen_credit = random_below(&adversary.seed, 2);
+	adversary.one_queue = random_below(&adversary.seed, 2);
 	for (size_t i = 0; i < network->stop_count; i++)
 		plan->placed[i] = random_below(&adversary.seed, 3) < seed % 4;
 	if (!analysis_run(plan, &error)) {
@@ -211,5 +212,7 @@ int main(int argc, char **argv)
 	test_random_networks("one class", 0, count);
 	test_random_networks("priorities", WITH_PRIORITIES, count);
 	test_random_networks("shapers", WITH_SHAPERS, count);
+	test_random_networks("copies", WITH_COPIES | WITH_REGULATORS, count);
+	test_random_networks("everything", ALL_FEATURES, count);
 	return tap_done();
 }

@@ -82,6 +82,14 @@ static inline bool analysis_is_lossless(const struct analysis *analysis, u32 sto
 	return analysis->settings.lossless && !analysis->network->stops[stop].is_copy;
 }
 
+/* The jitter by which the curve of a junction's regulator is wider than the source's. */
+static inline double analysis_regulator_slack(const struct analysis *analysis,
+					      const struct net_junction *junction)
+{
+	return junction->reference == NET_NONE ? 0 :
+						 analysis->stops[junction->reference].curve_jitter;
+}
+
 static inline double rto_on_leaving(const struct stop_bounds *bounds)
 {
 	return bounds->timeout > 0 ? 0 : bounds->rto;

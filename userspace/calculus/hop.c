@@ -120,10 +120,12 @@ static void cross_buffer(const struct analysis *analysis, u32 index, double adde
 }
 
 /*
- * It restores the source's curve, and holds a packet for at most the jitter since the flow last
- * had that. If the flow is in order, it holds none past the worst delay so far.
+ * One that restores the source's curve holds a packet for at most the jitter since the flow last
+ * had that; if the flow is in order, not past the worst delay so far. One that restores a later,
+ * wider curve holds none longer.
  */
-static void cross_regulator(struct stop_bounds *bounds)
+static void cross_regulator(const struct analysis *analysis, const struct net_junction *junction,
+			    struct stop_bounds *bounds)
 {
 	bounds->regulated_in_disorder = rto_on_leaving(bounds) > 0;
 	if (bounds->regulated_in_disorder) {
@@ -132,13 +134,14 @@ static void cross_regulator(struct stop_bounds *bounds)
 		bounds->link_jitter += bounds->curve_jitter;
 		bounds->free_holds++;
 	}
-	bounds->curve_jitter = 0;
+	bounds->curve_jitter = analysis_regulator_slack(analysis, junction);
 	bounds->copies = 0;
 }
 
 static struct stop_bounds cross_junction(const struct analysis *analysis, u32 index)
 {
 	const struct net_stop *stop = &analysis->network->stops[index];
+	const struct net_junction *junction = net_junction(analysis->network, stop);
 	struct stop_bounds bounds = leave(&analysis->stops[stop->parent]);
 	double added = round_bound(bounds.rto);
 	struct path_timeouts paths;
@@ -149,8 +152,8 @@ static struct stop_bounds cross_junction(const struct analysis *analysis, u32 in
 	bounds.ref_capacity = INFINITY;
 	if (has_buffer(analysis, index, &bounds))
 		cross_buffer(analysis, index, added, &bounds);
-	if (net_junction(analysis->network, stop)->regulator != NET_NONE)
-		cross_regulator(&bounds);
+	if (junction->regulator != NET_NONE)
+		cross_regulator(analysis, junction, &bounds);
 	return bounds;
 }
 

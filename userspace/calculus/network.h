@@ -37,6 +37,7 @@ struct net_node {
 /* How a port is shared. All zeros are strict priority among its flows. */
 struct net_sharing {
 	bool one_queue;			     /* priorities make no difference */
+	bool maybe_one_queue;		     /* the bounds must hold either way */
 	double idle_slopes[NET_MAX_CLASSES]; /* by priority; zero for no shaper */
 	struct bucket control;		     /* further traffic, above all flows */
 	double best_effort_size;	     /* the largest packet of that below them */
@@ -89,6 +90,7 @@ struct net_junction {
 	u32 stop;
 	u32 port;      /* that it feeds; NET_NONE at a destination */
 	u32 regulator; /* the first junction that shares it, perhaps this one; or NET_NONE */
+	u32 reference; /* the stop whose curve that restores; NET_NONE for the source's */
 	bool orders;   /* it has a buffer, whatever the placement */
 	u32 input_count, inputs[NET_MAX_COPIES];
 	char *ids[NET_MAX_COPIES]; /* by which a host knows each input, or NULL */
@@ -123,6 +125,13 @@ static inline const struct net_junction *net_junction(const struct network *netw
 static inline bool net_is_merge(const struct network *network, const struct net_stop *stop)
 {
 	return stop->junction != NET_NONE && network->junctions[stop->junction].input_count > 1;
+}
+
+static inline bool net_may_reorder(const struct network *network, const struct net_stop *stop)
+{
+	if (stop->junction != NET_NONE)
+		return net_is_merge(network, stop);
+	return net_fabric_reorders(&network->nodes[stop->node].fabric);
 }
 
 /* Whether a buffer here is up to the placement. */

@@ -117,13 +117,6 @@ static bool can_try_all(const struct search *search, size_t count, u64 cost)
 	       (count < 32 && search->analysis->work + ldexp(cost, count) < search->work_limit);
 }
 
-static bool may_reorder(const struct network *network, const struct net_stop *stop)
-{
-	if (stop->junction != NET_NONE)
-		return net_is_merge(network, stop);
-	return net_fabric_reorders(&network->nodes[stop->node].fabric);
-}
-
 /* The stops that may have a buffer, from the first thing that may reorder on. */
 static void list_candidates(struct search *search)
 {
@@ -134,7 +127,7 @@ static void list_candidates(struct search *search)
 	for (u32 i = 0; i < network->stop_count; i++) {
 		const struct net_stop *stop = &network->stops[i];
 
-		behind[i] = may_reorder(network, stop) ||
+		behind[i] = net_may_reorder(network, stop) ||
 			    (stop->parent != NET_NONE && behind[stop->parent]);
 		if (behind[i] && net_may_place_buffer(network, stop))
 			search->candidates[search->count++].stop = i;

@@ -283,8 +283,12 @@ static void limit_arrivals(struct ports *ports, const struct analysis *analysis,
 void port_bound_delays(struct ports *ports, const struct analysis *analysis, u32 port,
 		       double *delays)
 {
-	scheduler_start(&ports->scheduler, &analysis->network->ports[port]);
-	for (size_t i = ports->ranges[port].first_queue; i < ports->ranges[port].end_queue; i++) {
+	const struct net_port *settings = &analysis->network->ports[port];
+	const struct port_range *range = &ports->ranges[port];
+	double shared;
+
+	scheduler_start(&ports->scheduler, settings);
+	for (size_t i = range->first_queue; i < range->end_queue; i++) {
 		const struct port_queue *queue = &ports->queues[i];
 
 		limit_arrivals(ports, analysis, queue, CROSSING_INPUT);
@@ -293,4 +297,9 @@ void port_bound_delays(struct ports *ports, const struct analysis *analysis, u32
 		delays[ports->crossings[queue->first].class] =
 			scheduler_serve(&ports->scheduler, &queue->queue, &ports->arrivals);
 	}
+	if (!settings->sharing.maybe_one_queue)
+		return;
+	shared = scheduler_serve_as_one(&ports->scheduler, &ports->arrivals);
+	for (size_t i = 0; i < analysis->network->class_count; i++)
+		delays[i] = max(delays[i], shared);
 }

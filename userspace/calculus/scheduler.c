@@ -103,9 +103,20 @@ double scheduler_serve(struct scheduler *scheduler, const struct queue *queue,
 				    scratch);
 	if (queue->idle_slope > 0)
 		shape_output(scheduler, queue, delay, arrivals);
-	if (queue->is_lowest)
+	if (queue->is_lowest && !scheduler->port->sharing.maybe_one_queue)
 		arrivals->count = 0;
 	else
 		curve_move_to_sum(arrivals, &scheduler->above);
+	return delay;
+}
+
+double scheduler_serve_as_one(struct scheduler *scheduler, struct curve *all)
+{
+	const struct net_port *port = scheduler->port;
+	double delay;
+
+	curve_move_from_sum(all, &scheduler->above);
+	delay = curve_delay(all, port->services, port->service_count, &scheduler->scratch);
+	all->count = 0;
 	return delay;
 }

@@ -39,6 +39,9 @@ void scheduler_free(struct scheduler *scheduler);
 double scheduler_serve(struct scheduler *scheduler, const struct queue *queue,
 		       struct curve *arrivals);
 
+/* After the last queue, with maybe_one_queue: the delay bound if they are one. @all is scratch. */
+double scheduler_serve_as_one(struct scheduler *scheduler, struct curve *all);
+
 /* What a shaper lets through in the long run, below traffic of @top_rate. */
 static inline double shaped_rate(const struct net_port *port, double idle_slope, double top_rate)
 {

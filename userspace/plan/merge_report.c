@@ -48,7 +48,17 @@ static void put_inputs(FILE *out, const struct network *network,
 	}
 }
 
-static void put_merge(FILE *out, const struct network_plan *plan,
+/* Whether a path waits longer than it must, for want of an ID. */
+static bool lacks_id(const struct merge_plan *merge)
+{
+	for (size_t i = 0; i < merge->paths.count; i++)
+		if (!merge->paths.each[i].id && merge->paths.each[i].timeout_ns < merge->timeout_ns)
+			return true;
+	return false;
+}
+
+/* Returns lacks_id(). */
+static bool put_merge(FILE *out, const struct network_plan *plan,
 		      const struct net_junction *junction, bool compared)
 {
 	const struct analysis *analysis = plan->analysis;
@@ -73,12 +83,14 @@ static void put_merge(FILE *out, const struct network_plan *plan,
 	fprintf(out, "\t%s + n * %s\n", format_time(merge.recovery.reset_timer_ns).text,
 		format_time(merge.recovery.reset_per_loss_ns).text);
 	put_inputs(out, network, junction, &merge.paths, compared ? "\t" : "");
+	return lacks_id(&merge);
 }
 
 void merges_print(const struct network_plan *const *plans, size_t count)
 {
 	const struct network *network = plans[0]->analysis->network;
 	struct text_table table;
+	bool unnamed = false;
 	FILE *out = NULL;
 
 	for (size_t i = 0; i < network->junction_count; i++) {
@@ -91,10 +103,12 @@ void merges_print(const struct network_plan *const *plans, size_t count)
 				count > 1 ? "\tPLACEMENT" : "");
 		}
 		for (size_t j = 0; j < count; j++)
-			put_merge(out, plans[j], &network->junctions[i], count > 1);
+			unnamed |= put_merge(out, plans[j], &network->junctions[i], count > 1);
 	}
 	if (!out)
 		return;
 	text_table_print(&table);
 	puts("History and reset timer are 802.1CB's, for n packets in a row that all paths lose.");
+	if (unnamed)
+		puts("A path gets its own T only if a path-id names it. That may lower B and the delay.");
 }

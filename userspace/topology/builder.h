@@ -32,6 +32,7 @@ struct priorities {
 	u32 count, values[NET_MAX_CLASSES];
 	char *first; /* as the first flow writes it */
 	bool first_known, has_pcp;
+	bool has_policy; /* some element names strict priority as its service-policy */
 };
 
 struct builder {

@@ -126,22 +126,29 @@ int classes_set_priority(struct builder *builder, const char *priority, const ch
 	return note_priority(all, flow->priority, error);
 }
 
-static void warn_of_one_queue(struct builder *builder)
+/*
+ * Editors write FIFO on every node unasked. In a file that has priorities and names no other
+ * policy, either may be the mistake.
+ */
+static void doubt_one_queue(struct builder *builder)
 {
-	const struct network *network = builder->network;
+	struct network *network = builder->network;
 	u8 *classes = xcalloc(network->port_count, sizeof(*classes));
 
-	for (size_t i = 0; i < network->stop_count; i++) {
-		u32 port = network->stops[i].port;
+	for (const struct net_stop *stop = network->stops;
+	     stop < network->stops + network->stop_count; stop++)
+		if (stop->port != NET_NONE)
+			classes[stop->port] |= BIT(network->flows[stop->flow].class);
+	for (size_t i = 0; i < network->port_count; i++) {
+		struct net_port *port = &network->ports[i];
 
-		if (port == NET_NONE || !network->ports[port].sharing.one_queue)
+		if (!port->sharing.one_queue || !(classes[i] & (classes[i] - 1)))
 			continue;
-		classes[port] |= BIT(network->flows[network->stops[i].flow].class);
-		if (classes[port] & (classes[port] - 1))
-			builder_warn(
-				builder, "one queue",
-				"priorities make no difference where service-policy is FIFO, as at port %s; write STATIC_PRIORITY if they should",
-				network->ports[port].name);
+		port->sharing = (struct net_sharing){ .maybe_one_queue = true };
+		builder_warn(
+			builder, "one queue",
+			"several priorities share port %s, whose service-policy is FIFO, so the bounds allow for both; write STATIC_PRIORITY wherever priorities count",
+			port->name);
 	}
 	free(classes);
 }
@@ -162,5 +169,6 @@ void classes_finish(struct builder *builder)
 		builder_warn(
 			builder, "pcp 1",
 			"pcp 1 is taken to be above pcp 0; if your bridges follow 802.1Q's default, swap them");
-	warn_of_one_queue(builder);
+	if (!all->has_policy)
+		doubt_one_queue(builder);
 }

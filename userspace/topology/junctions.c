@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A function's flows are a table from each name to its group, or JSON's true for all. */
+/* A function's flows are a table from each name to [group, reference], or true for all. */
 #include "topology/junctions.h"
 
 #include <stdio.h>
@@ -13,17 +13,22 @@
 /* The group of a flow that is alone in it. */
 #define ALONE 0
 
-static int add_group(struct builder *builder, json_t *flows, char *names, struct error *error)
+/* The reference point that is not a port. */
+#define SOURCE "source"
+
+static int add_group(struct builder *builder, json_t *flows, char *names, const char *reference,
+		     struct error *error)
 {
 	u32 group = strchr(names, ',') ? ++builder->group_count : ALONE;
 	char *name;
 
 	while ((name = strsep(&names, ","))) {
 		name = text_trim(name);
-		if (table_get(flows, name) != NET_NONE)
+		if (json_object_get(flows, name))
 			return error_set(error, "'%.60s' is listed twice", name);
-		if (*name)
-			table_set(flows, name, group);
+		if (*name && json_object_set_new(flows, name,
+						 json_pack("[Is]", (json_int_t)group, reference)))
+			must_have(NULL);
 	}
 	return 0;
 }
@@ -40,14 +45,8 @@ static int add_groups(struct builder *builder, json_t *flows, char *list, struct
 			continue;
 		if (*group != '{' || !end || *(reference = text_trim(end + 1)) != ':')
 			return error_set(error, "write groups like {f,g}:source;{h}:source");
-		reference = text_trim(reference + 1);
-		if (strcmp(reference, "source"))
-			return error_set(
-				error,
-				"the reference point '%.60s' is not modelled; only source is",
-				reference);
 		*end = '\0';
-		if (add_group(builder, flows, group + 1, error))
+		if (add_group(builder, flows, group + 1, text_trim(reference + 1), error))
 			return -1;
 	}
 	return 0;
@@ -67,7 +66,7 @@ int junction_parse_flows(struct builder *builder, enum port_function function, c
 	if (json_array_append_new(builder->flow_lists, *flows))
 		must_have(NULL);
 	copy = xstrdup(text);
-	err = function == FUNCTION_ELIMINATION ? add_group(builder, *flows, copy, error) :
+	err = function == FUNCTION_ELIMINATION ? add_group(builder, *flows, copy, SOURCE, error) :
 						 add_groups(builder, *flows, copy, error);
 	free(copy);
 	return err;
@@ -89,20 +88,85 @@ int junction_check_names(const struct builder *builder, struct error *error)
 	return 0;
 }
 
-static u32 group_at(struct builder *builder, u32 port, enum port_function function)
+/* The latest flow's entry, or NULL. */
+static const json_t *entry_at(struct builder *builder, u32 port, enum port_function function)
 {
 	const json_t *flows = builder->functions[port].flows[function];
 
-	return json_is_true(flows) ? ALONE : table_get(flows, builder_flow(builder)->name);
+	return json_is_true(flows) ? flows : json_object_get(flows, builder_flow(builder)->name);
+}
+
+static u32 group_of(const json_t *entry)
+{
+	return json_integer_value(json_array_get(entry, 0));
+}
+
+/* Parents come before their children. */
+static u32 last_common_stop(const struct network *network, const struct net_junction *junction)
+{
+	u32 a = junction->inputs[0];
+
+	for (u32 i = 1; i < junction->input_count; i++)
+		for (u32 b = junction->inputs[i]; a != b;)
+			if (a > b)
+				a = network->stops[a].parent;
+			else
+				b = network->stops[b].parent;
+	return a;
+}
+
+/* Sets *@stop to the one behind the port that @entry refers to; NET_NONE for the source. */
+static int find_reference(const struct network *network, const struct net_junction *junction,
+			  const json_t *entry, u32 *stop, struct error *error)
+{
+	const char *name = json_string_value(json_array_get(entry, 1));
+
+	*stop = NET_NONE;
+	if (!name || !strcmp(name, SOURCE))
+		return 0;
+	for (*stop = last_common_stop(network, junction); *stop != NET_NONE;
+	     *stop = network->stops[*stop].parent) {
+		u32 port = network->stops[*stop].port;
+
+		if (port != NET_NONE && !strcmp(network->ports[port].name, name))
+			return 0;
+	}
+	return error_set(
+		error,
+		"its reference point at port %s, '%.60s', must be source or an earlier port that all its packets cross, as NODE-PORT",
+		network->ports[junction->port].name, name);
+}
+
+/* A buffer restores the source's order. That is the order at the reference point, unless lost. */
+static int check_order_reference(const struct network *network, const struct net_junction *junction,
+				 const json_t *entry, struct error *error)
+{
+	u32 at;
+
+	if (find_reference(network, junction, entry, &at, error))
+		return -1;
+	while (at != NET_NONE && (at = network->stops[at].parent) != NET_NONE) {
+		const struct net_stop *stop = &network->stops[at];
+
+		if (stop->junction != NET_NONE && net_junction(network, stop)->orders)
+			break;
+		if (net_may_reorder(network, stop))
+			return error_set(
+				error,
+				"'%.60s' may reorder it before the reference point of its ordering at port %s; refer to source",
+				network->nodes[stop->node].name,
+				network->ports[junction->port].name);
+	}
+	return 0;
 }
 
 /* The junction that stands for a group's regulator: the first, which may be the next. */
-static u32 find_regulator(struct builder *builder, u32 port, u32 group)
+static u32 find_regulator(struct builder *builder, u32 port, const json_t *entry)
 {
-	u32 next = builder->network->junction_count;
+	u32 next = builder->network->junction_count, group = group_of(entry);
 	char key[32];
 
-	if (group == NET_NONE)
+	if (!entry)
 		return NET_NONE;
 	if (group == ALONE)
 		return next;
@@ -115,10 +179,10 @@ static u32 find_regulator(struct builder *builder, u32 port, u32 group)
 int junction_at_port(struct builder *builder, struct net_junction *junction, struct error *error)
 {
 	const char *port = builder->network->ports[junction->port].name;
-	bool eliminates = group_at(builder, junction->port, FUNCTION_ELIMINATION) != NET_NONE;
-	u32 ordering = group_at(builder, junction->port, FUNCTION_ORDERING);
-	u32 regulator = group_at(builder, junction->port, FUNCTION_REGULATOR);
-	bool has_more = ordering != NET_NONE || regulator != NET_NONE;
+	bool eliminates = entry_at(builder, junction->port, FUNCTION_ELIMINATION);
+	const json_t *ordering = entry_at(builder, junction->port, FUNCTION_ORDERING);
+	const json_t *regulator = entry_at(builder, junction->port, FUNCTION_REGULATOR);
+	bool has_more = ordering || regulator;
 
 	if (junction->input_count == 1 && !has_more)
 		return 0;
@@ -133,23 +197,15 @@ int junction_at_port(struct builder *builder, struct net_junction *junction, str
 			     builder_flow(builder)->name, port);
 		return 0;
 	}
-	if (ordering != NET_NONE && ordering != ALONE)
+	if (check_order_reference(builder->network, junction, ordering, error) ||
+	    find_reference(builder->network, junction, regulator, &junction->reference, error))
+		return -1;
+	if (group_of(ordering) != ALONE)
 		builder_leave_out(builder, "the ordering of several flows as one (port %.60s)",
 				  port);
-	junction->orders = ordering != NET_NONE;
+	junction->orders = ordering;
 	junction->regulator = find_regulator(builder, junction->port, regulator);
 	return junction_add(builder, junction, error);
-}
-
-/* Parents come before their children. */
-static u32 last_common_stop(const struct network *network, u32 a, u32 b)
-{
-	while (a != b)
-		if (a > b)
-			a = network->stops[a].parent;
-		else
-			b = network->stops[b].parent;
-	return a;
 }
 
 static int check_ids(const struct net_junction *junction, struct error *error)
@@ -165,13 +221,11 @@ int junction_add(struct builder *builder, struct net_junction *junction, struct 
 {
 	struct network *network = builder->network;
 	struct net_stop stop = { .node = network->stops[junction->inputs[0]].node,
-				 .parent = junction->inputs[0],
+				 .parent = last_common_stop(network, junction),
 				 .port = NET_NONE,
 				 .junction = network->junction_count };
 	struct net_junction *added;
 
-	for (u32 i = 1; i < junction->input_count; i++)
-		stop.parent = last_common_stop(network, stop.parent, junction->inputs[i]);
 	junction->stop = network->stop_count;
 	if (check_ids(junction, error) || builder_add_stop(builder, stop, error))
 		return -1;

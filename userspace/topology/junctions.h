@@ -6,7 +6,7 @@
 #include "topology/builder.h"
 
 /*
- * Reads "all" or "f,g" for elimination, and "{f,g}:source;{h}:source" for the others, into
+ * Reads "all" or "f,g" for elimination, and "{f,g}:source;{h}:PORT" for the others, into
  * *@flows, which the builder frees.
  */
 int junction_parse_flows(struct builder *builder, enum port_function function, const char *text,

@@ -71,11 +71,15 @@ static int read_options(struct network *network, const json_t *options, struct e
 	if (options && !json_is_array(options))
 		return error_set(error, "analysis_option must be a list");
 	json_array_foreach(options, i, option) {
+		char *text = saihu_text(option);
+		bool ignored = text && is_xtfa_refinement(text);
+
+		free(text);
 		if (is_word(option, "IS"))
 			network->line_shaping = true;
 		else if (is_word(option, "PK"))
 			network->packetizer = true;
-		else if (!is_word(option, "CEIL")) /* xTFA's rounding */
+		else if (!ignored)
 			return error_set(error, "analysis_option '%s' is not modelled; IS is",
 					 json_string_value(option) ?: "");
 	}

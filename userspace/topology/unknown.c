@@ -6,12 +6,15 @@
 #include <strings.h>
 
 /* Each list has a space before and after each word. */
-static const char harmless[] = " name description comment label color x y x-type ";
+static const char harmless[] = " name description comment label color x y ";
 
 /* Mechanisms that delay packets, and that the analysis does not have. */
 static const char gates[] = " tas taprio qbv gate gates gcl cqf qch tdma ";
 static const char schedulers[] =
 	" pcp qos cos dscp tc queue wrr drr wfq quantum credit qav qcr qbu frer psfp effort ";
+
+/* The same, as values: of a "technology" on one switch, or of a "type". */
+static const char mechanisms[] = " tas taprio qbv cqf qch tdma wrr drr wfq cbs ats qav qcr qbu ";
 
 /* How the names that other tools give their settings begin, and our own, misspelt. */
 static const char telltales[] =
@@ -55,16 +58,23 @@ static bool is_off(const char *value)
 static bool is_half_duplex(const char *name, const char *value)
 {
 	if (!strcasestr(name, "duplex"))
-		return !strcmp(name, "x-type") && strcasestr(value, "half");
+		return strcasestr(value, "half") &&
+		       (!strcmp(name, "x-type") || strcasestr(value, "duplex"));
 	if (strcasestr(name, "half"))
 		return !is_off(value);
 	return is_off(value) || strcasestr(value, "half");
 }
 
+bool is_xtfa_refinement(const char *token)
+{
+	return !strcasecmp(token, "CEIL") || !strcasecmp(token, "MOH") ||
+	       !strcasecmp(token, "TDMI");
+}
+
 int unknown_setting(struct builder *builder, const char *name, const char *value, const char *place,
 		    struct error *error)
 {
-	if (!strncmp(name, "xml", 3) || *name == '_' || *name == '$')
+	if (!strncmp(name, "xml", 3) || *name == '_' || *name == '$' || word_in(name, harmless))
 		return 0;
 	if (is_half_duplex(name, value)) {
 		builder_leave_out(builder, "half duplex ('%.60s', %s)", name, place);
@@ -79,7 +89,9 @@ int unknown_setting(struct builder *builder, const char *name, const char *value
 	} else if (has_word(name, schedulers, true) || has_word(name, telltales, false)) {
 		if (!is_off(value))
 			builder_leave_out(builder, "the setting '%.60s' (%s)", name, place);
-	} else if (!word_in(name, harmless) && !strchr(name, ':') && !strcasestr(name, "duplex")) {
+	} else if (has_word(value, mechanisms, true)) {
+		builder_leave_out(builder, "the setting '%.60s' (%s)", name, place);
+	} else if (strcmp(name, "x-type") && !strchr(name, ':') && !strcasestr(name, "duplex")) {
 		builder_warn(builder, name, "%s: '%s' is unknown, and ignored", place, name);
 	}
 	return 0;

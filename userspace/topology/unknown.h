@@ -9,4 +9,7 @@
 int unknown_setting(struct builder *builder, const char *name, const char *value, const char *place,
 		    struct error *error);
 
+/* Whether @token only asks xTFA to round or to tighten its bounds. Ours hold without. */
+bool is_xtfa_refinement(const char *token);
+
 #endif

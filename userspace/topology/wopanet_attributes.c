@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "topology/classes.h"
+#include "topology/unknown.h"
 
 #define ETHERNET_MIN_SIZE 64
 #define DEFAULT_OVERHEAD  16
@@ -47,7 +48,7 @@ int wopanet_read_technology(struct builder *builder, const struct xml_element *e
 		return 0;
 	network->line_shaping = network->packetizer = false;
 	*functions = 0;
-	while ((token = strsep(&list, "+"))) {
+	while ((token = strsep(&list, "+:/"))) {
 		token = text_trim(token);
 		if (!strcasecmp(token, "FIFO") || !strcasecmp(token, "AFDX"))
 			fifo = true;
@@ -63,8 +64,8 @@ int wopanet_read_technology(struct builder *builder, const struct xml_element *e
 			*functions |= BIT(FUNCTION_REGULATOR);
 		else if (!strcasecmp(token, "TAS"))
 			builder_leave_out(builder, "gates ('TAS', line %lu)", element->line);
-		/* A propagation delay counts with or without PD, and CEIL is xTFA's rounding. */
-		else if (*token && strcasecmp(token, "PD") && strcasecmp(token, "CEIL"))
+		/* A propagation delay counts with or without PD. */
+		else if (*token && strcasecmp(token, "PD") && !is_xtfa_refinement(token))
 			return error_set(
 				error,
 				"technology '%s' is not modelled; FIFO, AFDX, IS, PK, PD, PE, POF and REG are",

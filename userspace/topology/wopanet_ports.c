@@ -82,6 +82,7 @@ int wopanet_read_port(struct builder *builder, const struct xml_element *element
 	}
 	if (source.err || (policy && read_policy(policy, &settings->policy, error)))
 		return -1;
+	builder->priorities.has_policy |= settings->policy == POLICY_PRIORITY;
 	if (slopes && classes_parse_slopes(slopes, &settings->slopes, error))
 		return error_wrap(error, "idle-slopes");
 	return read_functions(builder, element, functions, &settings->functions, error);
