@@ -7,4 +7,4 @@ sch_reseq-y := $(call objects_in,sch_reseq sch_reseq/core)
 reseq_link-y := $(call objects_in,reseq_link)
 
 ccflags-y := -I$(src)/sch_reseq -I$(src)/sch_reseq/uapi -I$(src)/reseq_link/uapi
-include $(src)/sch_reseq/probes.mk $(src)/reseq_link/probes.mk
+include $(src)/sch_reseq/probes.mk
