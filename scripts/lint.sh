@@ -29,15 +29,27 @@ check_module() {
 	local log
 
 	echo "lint: the module's types, on $1"
-	log=$(selftests/vm/module.sh "$1" W=1 C=2 KCFLAGS=-Werror 2>&1) || failed+=("module on $1")
+	log=$(selftests/vm/module.sh "$1" W=1 C=2 2>&1) || failed+=("module on $1")
 	# The kernel's own headers upset sparse; ours may not.
 	grep -E "^[^ ]*/$modules/[^ ]*: (warning|error)" <<<"$log" && failed+=("sparse on $1")
+}
+
+# A subcommand's folder is one that has a cmd_*.c. The other folders are libraries.
+check_layers() {
+	local commands libraries
+
+	echo "lint: libraries know no subcommand"
+	commands=$(dirname userspace/*/cmd_*.c | sed 's|.*/||' | sort -u | paste -sd '|')
+	mapfile -t libraries < <(only '^(userspace/.*|tc-plugin)/.*\.[ch]$' "^userspace/($commands)/")
+	! grep -nE "^#\s*include\s*[\"<](\.\./|userspace/)*(($commands)/|commands\.h)" \
+		/dev/null "${libraries[@]}" || failed+=(layers)
 }
 
 modules='(sch_reseq|reseq_link)'
 kernel_only='^(sch_reseq/[^/]*|reseq_link/.*)$'
 
 run clang-format clang-format --dry-run -Werror {} < <(only '\.[ch]$')
+check_layers
 run shellcheck shellcheck {} < <(only '\.(sh|bash)$|^\.ci/run$')
 run warnings "${CC:-cc}" "${flags[@]}" -O2 -Werror -c -o /dev/null {} \
 	< <(only '^(sch_reseq|userspace|tc-plugin|Documentation)/.*\.c$' "$kernel_only")
