@@ -8,6 +8,7 @@
 #   debug         the same, and debug/
 #   KERNEL-field  field/, the slow tests with real programs, on the instruction clock
 #   KERNEL-smp    smp/, in a guest with two CPUs
+#   ports         ports/, which fetch other kernels, compilers and systems
 #   native        kernel/ and smp/ on this machine, as root; this loads the module
 #
 # "SUITE:REGEX" runs only the tests whose path matches, "SUITE:!REGEX" the others.
@@ -29,6 +30,7 @@ tests_of() {
 	[[ $pattern == '!'* ]] && pattern=${pattern:1} invert=(-v)
 	case $suite in
 	host) printf '%s\n' selftests/unit/*_test.c selftests/cli/*.sh | sed 's|\(.*\)\.c$|build/\1|' ;;
+	ports) printf '%s\n' selftests/ports/*.sh ;;
 	native) printf '%s\n' selftests/kernel/*.sh selftests/smp/*.sh ;;
 	*-field) printf '%s\n' selftests/field/*.sh ;;
 	*-smp) printf '%s\n' selftests/smp/*.sh ;;
@@ -48,24 +50,37 @@ stamp() {
 	done
 }
 
+# run_tests SUITE: prints a log for lib/summary.awk
+run_tests() {
+	local suite=${1%%[:@]*} kernel guest=() tests
+
+	kernel=${suite%-smp} kernel=${kernel%-field}
+	mapfile -t tests < <(tests_of "$1")
+	case $kernel in
+	host) selftests/vm/release.sh ;;
+	native | ports) ;;
+	*)
+		selftests/vm/fetch.sh "$kernel" >/dev/null
+		if (($? == 4)); then
+			printf '%s\n' '## expect 1' '## begin vm/fetch.sh' \
+				"ok 1 $kernel # SKIP the mirror does not have it" 1..1 '## end 4'
+			return
+		fi
+		[[ $kernel != 6.* ]] || selftests/vm/release.sh "$kernel"
+		guest=(selftests/vm/run.sh)
+		[[ $suite != *-smp ]] || guest+=(--smp)
+		guest+=("$kernel")
+		((${#tests[@]} == 0)) || tests+=(selftests/vm/afterwards.sh)
+		;;
+	esac
+	echo "## expect ${#tests[@]}"
+	"${guest[@]}" bash -c "$each" - "${tests[@]}"
+}
+
 # run_suite SUITE LOG
 run_suite() {
-	local suite=${1%%[:@]*} guest=() tests
-
-	case $suite in
-	host | native) ;;
-	*-smp) guest=(selftests/vm/run.sh --smp "${suite%-smp}") ;;
-	*) guest=(selftests/vm/run.sh "${suite%-field}") ;;
-	esac
-	case ${suite%-field} in
-	host) selftests/vm/release.sh ;;
-	6.1 | 6.12) selftests/vm/release.sh "${suite%-field}" ;;
-	esac
-	mapfile -t tests < <(tests_of "$1")
-	((${#guest[@]} && ${#tests[@]})) && tests+=(selftests/vm/afterwards.sh)
-	"${guest[@]}" bash -c "$each" - "${tests[@]}" 2>&1 | stamp >"$2"
-	awk -v suite="$suite" -v expected="${#tests[@]}" -v counts="$2.counts" \
-		-f selftests/lib/summary.awk "$2" >"$2.summary"
+	run_tests "$1" 2>&1 | stamp >"$2"
+	awk -v suite="${1%%[:@]*}" -v counts="$2.counts" -f selftests/lib/summary.awk "$2" >"$2.summary"
 	cat "$2.summary"
 }
 

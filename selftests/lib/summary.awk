@@ -8,6 +8,7 @@ function broken(why) {
 	all_failed++
 }
 
+/^## expect / { expected = $3; next }
 /^## begin / {
 	test = $3
 	sub(/.*selftests\//, "", test)
@@ -41,6 +42,6 @@ function broken(why) {
 
 END {
 	if (ended != expected || !expected)
-		broken(ended + 0 " of " expected " tests ran to their end")
+		broken(ended + 0 " of " expected + 0 " tests ran to their end")
 	print all_passed + 0, all_failed + 0, all_skipped + 0 > counts
 }

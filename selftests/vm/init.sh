@@ -7,8 +7,6 @@
 set -e
 /bin/busybox --install -s /bin
 
-mkdir /proc
-mount -t proc proc /proc
 mount -t devtmpfs devtmpfs /dev
 
 for module in /modules/*.ko; do
@@ -16,11 +14,9 @@ for module in /modules/*.ko; do
 done
 
 # The snapshot is taken here. The third port is silent until a guest resumes from it.
-if grep -q reseq_snapshot /proc/cmdline; then
-	stty -F /dev/ttyS2 raw -echo
-	echo booted >/dev/ttyS1
-	dd if=/dev/ttyS2 of=/dev/null bs=1 count=1 2>/dev/null
-fi
+stty -F /dev/ttyS2 raw -echo
+echo booted >/dev/ttyS1
+dd if=/dev/ttyS2 of=/dev/null bs=1 count=1 2>/dev/null
 
 mkdir /host /changes /new
 mount -t 9p -o trans=virtio,version=9p2000.L,msize=512000,cache=loose,ro host /host

@@ -3,6 +3,7 @@
 #
 # module.sh KERNEL [MAKE-OPTION...]: build the modules for one of fetch.sh's kernels, apart
 # from the builds for the others, and print the path of sch_reseq.ko. The rest lie beside it.
+# A warning is an error.
 set -euo pipefail
 
 top=$(realpath "$(dirname "$0")/../..")
@@ -17,5 +18,5 @@ cp -rsn "$top/Kbuild" "$top/sch_reseq" "$top/reseq_link" "$out"
 # Objects from a build in place would be overwritten through their links.
 find "$out" -type l ! -name '*.[ch]' ! -name Kbuild ! -name '*.mk' -delete
 MAKEFLAGS='' make -s -j"$(nproc)" -C "$kernel/build" M="$out" CONFIG_DEBUG_INFO_BTF_MODULES= \
-	"${@:2}" modules >&2
+	KCFLAGS=-Werror "${@:2}" modules >&2
 echo "$out/sch_reseq.ko"

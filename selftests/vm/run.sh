@@ -6,6 +6,7 @@
 # Run a command as root under one of fetch.sh's kernels, in QEMU, with the module
 # loaded. The guest sees the host's files, keeps its changes to itself, and has
 # no network device. The command's output and exit status become this script's.
+# An Arm guest has a few of Debian's programs instead, and this tree built for it.
 #
 # There is one CPU on the instruction clock, where an instruction takes a
 # nanosecond and idle time is skipped: RESEQ_CLOCK is "instruction".
@@ -17,10 +18,13 @@
 set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")
+top=${here%/selftests/vm}
 # shellcheck source=cache.sh
 source "$here/cache.sh"
+# shellcheck source=arch.sh
+source "$here/arch.sh"
 cpus=(-smp 1 -icount "shift=${RESEQ_VM_SHIFT:-0},sleep=off")
-root=/ bare=''
+root='' bare=''
 export RESEQ_CLOCK=instruction${RESEQ_VM_SHIFT:+-slowed}
 
 while [[ ${1:-} == --* ]]; do
@@ -33,7 +37,7 @@ while [[ ${1:-} == --* ]]; do
 	shift
 done
 if (($# < 2)) || [[ $1 == --* ]]; then
-	echo "usage: run.sh [--smp] [--bare] [--root DIR] 6.1|6.12|rt|debug COMMAND..." >&2
+	echo "usage: run.sh [--smp] [--bare] [--root DIR] KERNEL COMMAND..." >&2
 	exit 2
 fi
 
@@ -45,29 +49,60 @@ modules=$(echo "$kernel"/lib/modules/*)
 job=$(mktemp -d)
 trap 'rm -rf "$job"' EXIT
 
-make_initramfs() {
-	local dir=initramfs count=10 file
+# The ports are the console, the command's output, and the signal to resume.
+if [[ ${emulator[$RESEQ_KERNEL]:-} ]]; then
+	root=$("$here/fetch.sh" "root-$RESEQ_KERNEL")
+	cross_build=$("$here/cross.sh" "$RESEQ_KERNEL" guest-tools)
+	busybox=$root/bin/busybox
+	read -ra machine <<<"${emulator[$RESEQ_KERNEL]}"
+	machine+=(-device 'pci-serial-4x,chardev1=console,chardev2=output,chardev3=resume')
+	machine+=(-virtfs 'local,path=/,mount_tag=files,readonly=on,security_model=none,multidevs=remap')
+else
+	busybox=$(command -v busybox)
+	machine=(qemu-system-x86_64 -M q35 -serial chardev:console -serial chardev:output
+		-serial chardev:resume)
+fi
+# With programs at fixed addresses QEMU reuses its translations, and runs several times as fast.
+options='console=ttyS0 loglevel=5 panic=-1 oops=panic cryptomgr.notests tsc=reliable norandmaps'
+machine+=(-m 2G "${cpus[@]}" -nodefaults -display none -no-reboot -kernel "$kernel/vmlinuz"
+	-append "$options")
 
-	mkdir -p "$dir"/{bin,modules}
-	cp "$(command -v busybox)" "$dir/bin"
-	cp "$here/init.sh" "$dir/init"
+make_initramfs() {
+	local count=10 file
+
+	mkdir -p initramfs/{bin,modules}
+	cp "$busybox" initramfs/bin
+	cp "$here/init.sh" initramfs/init
 	while read -r file; do
-		xzcat -f "$file" >"$dir/modules/$count.ko"
+		xzcat -f "$file" >"initramfs/modules/$count.ko"
 		count=$((count + 1))
 	done < <(modprobe -C /dev/null -d "$kernel" -S "${modules##*/}" -a --show-depends \
 		virtio_pci 9pnet_virtio 9p overlay | awk '$1 == "insmod" && !seen[$2]++ { print $2 }')
-	(cd "$dir" && find . | cpio --quiet -o -H newc) >initrd
-	rm -r "$dir"
+	(cd initramfs && find . | cpio --quiet -o -H newc) >initrd
+	rm -r initramfs
+}
+
+# bind FROM TO: as a line of the job
+bind() {
+	printf 'mkdir -p %q && mount --bind %q %q\n' "$2" "$1" "$2"
 }
 
 write_job() {
+	local files=${cross_build:+/run/files}
+
+	RESEQ_MODULE=${RESEQ_MODULE:+$files$RESEQ_MODULE}
 	declare -p "${!RESEQ_@}"
 	echo 'export PATH=/usr/sbin:/usr/bin:/sbin:/bin HOME=/root'
 	echo 'stty -F /dev/ttyS1 -opost && exec </dev/null >/dev/ttyS1 2>&1'
 	echo "/run/busybox date -s @$EPOCHSECONDS >/dev/null"
-	if [[ $root == / ]]; then
-		printf 'mkdir -p /lib/modules/%q && mount --bind %q /lib/modules/%q\n' \
-			"${modules##*/}" "$modules" "${modules##*/}"
+	if [[ $files ]]; then
+		echo "mkdir $files && mount -t 9p -o trans=virtio,msize=512000,cache=loose,ro files $files"
+		echo 'unset RESEQ_REFERENCE'
+		bind "$files$top" "$top"
+		bind "$files$cross_build" "$top/build"
+	fi
+	if [[ $files || ! $root ]]; then
+		bind "$files$modules" "/lib/modules/${modules##*/}"
 		printf 'cd %q\n' "$PWD"
 	fi
 	# A scan stalls whichever test it meets, so afterwards.sh makes the only ones.
@@ -85,12 +120,12 @@ emulate() {
 	local share='security_model=none,multidevs=remap'
 
 	timeout --foreground "${RESEQ_VM_SECONDS:-900}" "${machine[@]}" -initrd "$1/initrd" \
-		-virtfs "local,path=$root,mount_tag=host,readonly=on,$share" \
+		-virtfs "local,path=${root:-/},mount_tag=host,readonly=on,$share" \
 		-virtfs "local,path=$job,mount_tag=job,$share" \
-		-serial "file:$job/console" "${@:2}" 2>"$job/qemu"
+		-chardev "file,id=console,path=$job/console" "${@:2}" 2>"$job/qemu" || true
 }
 
-show_console() {
+give_up() {
 	echo "run.sh: the guest crashed or ran out of time. Its console:" >&2
 	tail -q -n 100 "$job/qemu" "$job/console" >&2
 	exit 1
@@ -100,25 +135,21 @@ show_console() {
 take_snapshot() {
 	make_initramfs
 	{
-		until grep -qs booted "$job/said" || [[ -e $job/ended ]]; do sleep 0.1; done
-		printf '%s\n' 'migrate_set_parameter max-bandwidth 10G' \
-			'migrate "exec:cat >state"' quit
+		until grep -qs booted "$job/output" || [[ -e $job/ended ]]; do sleep 0.1; done
+		printf '%s\n' 'migrate_set_parameter max-bandwidth 10G' 'migrate "exec:cat >state"' \
+			'info migrate' quit
 	} | {
-		emulate . -serial "file:$job/said" -serial null -monitor stdio >/dev/null || true
+		emulate . -chardev "file,id=output,path=$job/output" -chardev null,id=resume \
+			-monitor stdio >"$job/monitor"
 		touch "$job/ended"
 	}
-	[[ -s state ]] || show_console
+	grep -qi 'status:.*completed' "$job/monitor" || give_up
 }
 
-# With programs at fixed addresses QEMU reuses its translations, and runs several times as fast.
-options='console=ttyS0 loglevel=5 panic=-1 oops=panic cryptomgr.notests tsc=reliable norandmaps'
-machine=(qemu-system-x86_64 -M q35 -m 2G "${cpus[@]}" -nodefaults -display none -no-reboot
-	-kernel "$kernel/vmlinuz" -append "$options reseq_snapshot")
 snapshot=$(cached "booted/${kernel##*/}-$(digest "${machine[@]}" "$(<"$here/init.sh")" \
 	"$(stat -Lc %Y "$(command -v "${machine[0]}")" "$kernel/vmlinuz")")" take_snapshot)
-
 write_job "$@" >"$job/job"
-emulate "$snapshot" -chardev stdio,id=out,signal=on -serial chardev:out -serial pipe:/dev/zero \
-	-incoming "exec:cat $(printf %q "$snapshot/state")" </dev/null || true
-[[ -s $job/status ]] || show_console
+emulate "$snapshot" -chardev stdio,id=output,signal=on -chardev pipe,id=resume,path=/dev/zero \
+	-incoming "exec:cat $(printf %q "$snapshot/state")" </dev/null
+[[ -s $job/status ]] || give_up
 exit "$(<"$job/status")"
