@@ -13,7 +13,7 @@ source "$TOP/selftests/lib/rtp.sh"
 # Out of order; then a batch that is half copies, one that is all copies, and one after a loss.
 BATCHES=(11..20 1..10 31..40 21..30 36..45 1..10 51..60)
 ORDERED=$(numbered 1 1..45 51..60)
-TOTALS=(delivered 55 duplicates 15 lost 5 passed 0)
+TOTALS=(packets 55 delivered 55 duplicates 15 lost 5 passed 0)
 RULE='seq rtp timeout 500ms buffer 64k'
 HTB=('htb default 1' 'htb rate 100mbit quantum 1514')
 
