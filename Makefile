@@ -10,27 +10,50 @@ LIBRARIES := libnl-3.0 libpcap jansson expat gmp zlib
 LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null))
 LIBRARY_LIBS = $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lm
 
-SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -D_GNU_SOURCE \
+OWN_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -D_GNU_SOURCE \
 	-D_FILE_OFFSET_BITS=64 -DRESEQ_VERSION='"$(VERSION)"' \
 	-iquote userspace -iquote userspace/common -iquote sch_reseq \
-	-Isch_reseq/uapi -Ireseq_link/uapi $(LIBRARY_CFLAGS)
+	-Isch_reseq/uapi -Ireseq_link/uapi
+SOURCE_FLAGS := $(OWN_FLAGS) $(LIBRARY_CFLAGS)
 COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 
 # All but main(): the command, the plugin and the tests each link what they need of it.
 LIB_SOURCES := $(wildcard sch_reseq/core/*.c userspace/*/*.c)
 PLUGIN_SOURCES := $(wildcard tc-plugin/*.c)
+# What the plugin uses of the libraries. None of this needs more than libc.
+PLUGIN_NEEDS := $(wildcard sch_reseq/core/*.c) $(addprefix userspace/, \
+	common/error.c common/memory.c text/units.c) \
+	$(filter-out %/flags.c %/json.c,$(wildcard userspace/options/*.c))
 
-.PHONY: all tools module deps lint lint-flags format clean help
+.PHONY: all tools module router headers-found deps lint lint-flags format clean help
 .DELETE_ON_ERROR:
 
 all: tools module ## The tools, and the module for the kernel in KDIR
 
 tools: build/reseq build/tc/q_reseq.so build/tc/f_reseq.so ## build/reseq, and the plugin in build/tc
 
-module: ## sch_reseq.ko and reseq_link.ko
+headers-found:
 	@test -d "$(KDIR)" || { echo "No kernel headers in $(KDIR): install them," \
 		"set KDIR, or run 'make tools' to leave the module out" >&2; exit 1; }
+
+module: headers-found ## sch_reseq.ko and reseq_link.ko
 	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" modules
+
+router: headers-found build/router/q_reseq.so ## Only the qdisc and the plugin, in build/router
+	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" obj-m=sch_reseq.o modules
+	$(CROSS_COMPILE)objcopy --strip-debug -R .BTF sch_reseq.ko build/router/sch_reseq.ko
+
+# In one step and every time, so that no object of another compiler's gets in.
+.PHONY: build/router/q_reseq.so
+ifeq ($(origin CC),default)
+build/router/q_reseq.so: CC := $(if $(CROSS_COMPILE),$(CROSS_COMPILE)gcc,cc)
+endif
+build/router/q_reseq.so:
+	@mkdir -p $(@D)
+	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) -Os -g0 -fPIC -fvisibility=hidden \
+		-ffunction-sections -fdata-sections $(LDFLAGS) -Wl,--gc-sections -s -shared \
+		$(PLUGIN_SOURCES) $(PLUGIN_NEEDS) -o $@
+	ln -sf $(@F) $(@D)/f_reseq.so
 
 build/obj/%.o: %.c | build/libraries-found
 	@mkdir -p $(@D)
@@ -76,9 +99,9 @@ clean: ## Remove what was built
 	find $(wildcard sch_reseq reseq_link) \( -name '*.o' -o -name '.*.cmd' -o -name '.*.d' \) -delete
 
 help: ## This list
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' \
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-17s %s\n", $$1, $$2 }' \
 		$(filter-out %.d,$(MAKEFILE_LIST))
 
 include selftests/build.mk
 -include packaging/install.mk
--include $(shell find build -name '*.d' -not -path 'build/module/*' 2>/dev/null)
+-include $(shell find build/obj build/sanitized build/fuzzed build/selftests -name '*.d' 2>/dev/null)

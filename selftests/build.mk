@@ -8,10 +8,13 @@ UNIT_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/unit/*_test.c))
 TEST_TOOLS := $(patsubst %.c,build/%,$(wildcard selftests/tools/*.c))
 FUZZERS := $(patsubst %.c,build/%,$(wildcard selftests/fuzz/*_fuzz.c))
 
-.PHONY: selftests fuzzers
+.PHONY: selftests guest-tools unit-tests objects fuzzers
 .SECONDARY:
 
-selftests: tools $(UNIT_TESTS) $(TEST_TOOLS) build/examples/list_flows
+selftests: guest-tools unit-tests
+guest-tools: tools $(TEST_TOOLS) build/examples/list_flows
+unit-tests: $(UNIT_TESTS)
+objects: $(patsubst %.c,build/obj/%.o,userspace/main.c $(LIB_SOURCES) $(PLUGIN_SOURCES))
 
 fuzzers: $(FUZZERS)
 
@@ -59,14 +62,20 @@ build/selftests/bench/engine: selftests/bench/engine.c build/obj/libtest.a build
 
 # These install packages first, and so build in a second make, which finds the libraries.
 BUILD = $(MAKE) -s --no-print-directory -j$(shell nproc)
+SUITES := 6.12 6.1 host 6.12-smp 6.1-smp
 FUZZ_OPTIONS ?= -max_total_time=600
 
-# The debug kernel is over ten times as slow. Its tests run in two guests, without those that
-# are about the command, the manual or exact times.
-DEBUG_FIRST := batches|carriers|classes|limits|malformed|no_memory
-DEBUG_LEFT_OUT := apply|capture|example|gstreamer|replay|stats|testbench|worst_case
+# The debug kernel is over ten times as slow, so it does without other people's programs and files.
+DEBUG_LEFT_OUT := example|gstreamer|public_captures|testbench|worst_case
+DEBUG_SUITES := $(foreach i,1 2,'debug@$i/2:!$(DEBUG_LEFT_OUT)') debug-smp rt rt-smp
 
-.PHONY: demo test test-field test-debug fuzz bench
+# An Arm guest has few programs. The short list is CI's.
+ARM_TESTS := carriers|ingress[.]|traces|unaligned
+PORTS := ports@1/2 ports@2/2 5.10 newest 5.10-smp newest-smp 'arm64:$(ARM_TESTS)' 'armhf:$(ARM_TESTS)'
+SHORT_TESTS := batches|ingress[.]|link[.]
+SHORT_PORTS := 'ports:builds|musl' '5.10:$(SHORT_TESTS)' 'newest:$(SHORT_TESTS)' armhf:unaligned
+
+.PHONY: demo test test-field test-debug test-ports test-ports-short fuzz bench
 
 demo: ## Put iperf3's stream back in order, in a real kernel under QEMU
 	@scripts/deps.sh build guest
@@ -76,7 +85,7 @@ demo: ## Put iperf3's stream back in order, in a real kernel under QEMU
 test: ## The selftests, with Debian's 6.1 and 6.12 under QEMU
 	@scripts/deps.sh build guest test
 	@$(BUILD) selftests
-	@selftests/run.sh 6.12 6.1 host 6.12-smp 6.1-smp
+	@selftests/run.sh $(SUITES)
 
 test-field: ## The slow tests, with real programs on both ends, on 6.12
 	@scripts/deps.sh build guest test
@@ -87,8 +96,15 @@ test-debug: ## The selftests with PREEMPT_RT, and with KASAN, lockdep and fault 
 	@scripts/deps.sh build guest test debug
 	@$(BUILD) selftests
 	@selftests/vm/fetch.sh debug >/dev/null
-	@selftests/run.sh 'debug:$(DEBUG_FIRST)' \
-		'debug:!$(DEBUG_FIRST)|$(DEBUG_LEFT_OUT)' debug-smp rt rt-smp
+	@selftests/run.sh $(DEBUG_SUITES)
+
+test-ports: ## Linux 5.10 and the newest, Arm, big-endian, musl, other versions of tc, Debian 13
+	@scripts/deps.sh build guest test ports
+	@$(BUILD) guest-tools
+	@selftests/run.sh $(PORTS)
+
+test-ports-short: PORTS := $(SHORT_PORTS)
+test-ports-short: test-ports ## Build for all of those, and try the oldest, the newest and one Arm
 
 fuzz: ## Fuzz the parsers and the engine, ten minutes each (FUZZ_OPTIONS)
 	@scripts/deps.sh build fuzz

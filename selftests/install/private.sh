@@ -20,23 +20,27 @@ make_room() {
 		defer "umount --lazy '$TMP/systems'" && overlay "$TMP/empty" trial
 }
 
-# new_system NAME RELEASE: make $system, a copy with a user who may sudo, where "uname -r"
-# says RELEASE as it would after a boot
-new_system() {
-	overlay "$base" "$1" || return
+# Gives $system a user who may sudo and install packages
+move_in() {
 	cp /etc/resolv.conf /etc/hosts "$system/etc"
 	printf 'Defaults !fqdn\nuser ALL=NOPASSWD: ALL\n' >"$system/etc/sudoers.d/user"
 	echo 'APT::Get::Assume-Yes "true";' >"$system/etc/apt/apt.conf.d/yes"
+	# The network is this machine's, so no package may start a service.
+	install /dev/stdin "$system/usr/sbin/policy-rc.d" <<<$'#!/bin/sh\n[ -d /run/job ] || exit 101'
+	inside useradd --create-home --shell /bin/bash user
+}
+
+# new_system NAME RELEASE: make $system, a copy where "uname -r" says RELEASE as it would after a boot
+new_system() {
+	overlay "$base" "$1" || return
 	install /dev/stdin "$system/usr/local/bin/uname" <<-EOF
 		#!/bin/sh
 		[ "\$*" = -r ] && [ ! -d /run/job ] && echo $2 || exec /bin/uname "\$@"
 	EOF
-	# The network is this machine's, so no package may start a service.
-	install /dev/stdin "$system/usr/sbin/policy-rc.d" <<<$'#!/bin/sh\n[ -d /run/job ] || exit 101'
 	install -D -t "$system/opt/selftests/lib" "$TOP/selftests/lib/tap.sh"
 	cp -r "$TOP/selftests/install/guest" "$system/opt/selftests"
 	cp "$TMP/readme.sh" "$system/opt"
-	inside useradd --create-home --shell /bin/bash user
+	move_in
 }
 
 # inside COMMAND...: as root. Nothing that it starts outlives it.
@@ -48,6 +52,15 @@ inside() {
 # as_user LINE: as the user would type it, in ~/sch_reseq
 as_user() {
 	inside runuser --login user -c "cd sch_reseq && $1"
+}
+
+# This checkout, with the changes to tracked files
+clone() {
+	local checkout=$system/home/user/sch_reseq
+
+	git clone -q --no-hardlinks "$TOP" "$checkout" &&
+		git -C "$TOP" diff --binary HEAD | git -C "$checkout" apply --allow-empty &&
+		inside chown -R user: /home/user
 }
 
 # The files, and whatever is named after reseq, apart from the package tools' own records.

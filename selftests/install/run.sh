@@ -22,23 +22,10 @@ report_counts() {
 		tee -a "${RESEQ_COUNTS:-/dev/null}" | awk -f "$TOP/selftests/lib/total.awk"
 }
 
-# must NAME COMMAND...: a check without which the rest is pointless
-must() {
-	check "$@" || tap_done
-}
-
 # documented LINE: run a line that the installation guide shows
 documented() {
 	grep -qxF "  $1" "$TOP/Documentation/install.rst" || { echo "not in install.rst" && return 1; }
 	as_user "$1"
-}
-
-clone() {
-	local checkout=$system/home/user/sch_reseq
-
-	git clone -q --no-hardlinks "$TOP" "$checkout" &&
-		git -C "$TOP" diff --binary HEAD | git -C "$checkout" apply --allow-empty &&
-		inside chown -R user: /home/user
 }
 
 # The releases for which DKMS has installed the module

@@ -75,6 +75,11 @@ check() {
 	fi
 }
 
+# must NAME COMMAND...: a check without which the rest is pointless
+must() {
+	check "$@" || tap_done
+}
+
 # equal NAME GOT WANTED
 equal() {
 	if [[ $2 == "$3" ]]; then
