@@ -19,4 +19,13 @@ for name in $(printf '%s\n' "${!documented[@]}" | sort); do
 	equal "and it can be pasted from the file" "$(bash -n <<<"${documented[$name]}" 2>&1)" ""
 done
 
+# Each rule on a line of its own, in tc's words.
+rules=$(printf '%s' "${documented[@]}" | sed -z 's/\\\n//g; s/--//g; s/  */ /g' |
+	grep -E 'reseq (apply|seq)')
+equal "each RTP rule has a port" "$(grep 'seq rtp' <<<"$rules" | grep -v ' port ')" ""
+equal "no tunnel's rule may drop" \
+	"$(grep -E 'seq (gre|wireguard|esp)' <<<"$rules" | grep -v 'drop never')" ""
+equal "no rule discards anything but copies" "$(grep -vE \
+	'drop never|late pass overflow flush|seq (tcp|srt|openvpn|macsec) ' <<<"$rules")" ""
+
 tap_done
