@@ -42,6 +42,33 @@ bool trace_parse(struct trace *trace, const char *text)
 	return trace->count;
 }
 
+static int by_arrival(const void *a, const void *b)
+{
+	const struct trace_packet *one = a, *other = b;
+
+	if (one->arrival != other->arrival)
+		return one->arrival > other->arrival ? 1 : -1;
+	if (one->serial != other->serial)
+		return one->serial > other->serial ? 1 : -1;
+	return one->path - other->path;
+}
+
+void trace_sort(struct trace *trace)
+{
+	struct trace_packet *packets = trace->packets;
+
+	qsort(packets, trace->count, sizeof(*packets), by_arrival);
+	for (size_t i = 1; i < trace->count; i++)
+		packets[i].arrival = max(packets[i].arrival, packets[i - 1].arrival + 1);
+}
+
+void trace_rewind(struct trace *trace)
+{
+	trace->departed = 0;
+	for (size_t i = 0; i < trace->count; i++)
+		trace->packets[i].departure = TRACE_NEVER;
+}
+
 void trace_depart(struct trace *trace, struct trace_packet *packet, u64 time)
 {
 	if (!trace->departures)

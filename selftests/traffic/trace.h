@@ -25,6 +25,9 @@ struct trace_packet {
 	u8 flags;  /* enum reseq_packet_flag */
 	u32 span;  /* if the carrier counts bytes */
 	u32 stamp; /* likewise */
+
+	/* For judges alone */
+	u32 serial; /* its place in the order of sending, from 1; zero if the sender never sent it */
 };
 
 struct trace {
@@ -39,6 +42,12 @@ struct trace_packet *trace_add(struct trace *trace, u64 arrival, char flow, u64 
 
 /* Also takes "MS:FIRST..LAST", which come a microsecond apart. */
 bool trace_parse(struct trace *trace, const char *text);
+
+/* Sorts by arrival, and parts those that came at once by a nanosecond. */
+void trace_sort(struct trace *trace);
+
+/* So that it can be played again. */
+void trace_rewind(struct trace *trace);
 
 void trace_depart(struct trace *trace, struct trace_packet *packet, u64 time);
 
