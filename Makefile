@@ -59,6 +59,8 @@ build/obj/%.o: %.c | build/libraries-found
 	@mkdir -p $(@D)
 	$(COMPILE) -fPIC -fvisibility=hidden -c $< -o $@
 
+# As in the kernel. Moving pairs of counters through vector registers only slows the engine.
+build/obj/sch_reseq/%.o: SOURCE_FLAGS += -fno-tree-slp-vectorize
 build/obj/userspace/main.o: dkms.conf
 
 build/libraries-found:

@@ -59,22 +59,31 @@ static bool went_on_without(const struct reseq_flow *flow, struct reseq_packet *
 	       now - flow->accepted_at < min(mean_interval(flow) * flow->rises, now - since) / 2;
 }
 
-bool reseq_aside_far_is_stale(const struct reseq_flow *flow, u64 now)
+/* How many packets the sender usually sends in the time that the far ones have waited. */
+static u64 usual_count(const struct reseq_flow *flow, u64 now)
+{
+	return div64_u64(now - reseq_note(flow->sender.far)->since, mean_interval(flow)) + 1;
+}
+
+/* A backlog comes faster than the sender sends, and may be over before its next packet. */
+static bool is_backlog(const struct reseq_flow *flow, u64 now)
 {
 	struct reseq_packet *far = flow->sender.far;
-	u64 usual;
 
-	if (went_on_without(flow, far, now))
-		return true;
-	if (!advanced_within(flow, LONG_PAUSE, now))
-		return false;
-	/* A backlog comes faster than the sender sends, and may be over before its next packet. */
-	usual = div64_u64(now - reseq_note(far)->since, mean_interval(flow)) + 1;
-	if (held_highest(far) - held_number(far) >=
-	    2 * usual + !reseq_still_advances(flow, now) * LONG_PAUSE)
+	return advanced_within(flow, LONG_PAUSE, now) &&
+	       held_highest(far) - held_number(far) >=
+		       2 * usual_count(flow, now) + !reseq_still_advances(flow, now) * LONG_PAUSE;
+}
+
+bool reseq_aside_far_is_stale(struct reseq_flow *flow, u64 now)
+{
+	struct reseq_packet *far = flow->sender.far;
+
+	if (went_on_without(flow, far, now) || is_backlog(flow, now))
 		return true;
 	/* T is too short to tell. Only a flow with copies has a leg that can bring old ones. */
-	return usual <= 2 && reseq_still_advances(flow, now) && reseq_has_copies(flow);
+	return reseq_still_advances(flow, now) && usual_count(flow, now) <= 2 &&
+	       reseq_has_copies(flow) && reseq_was_delivered(flow, flow->next - held_number(far));
 }
 
 static void wait_aside(struct reseq_arrival *arrival, u64 since)
@@ -187,6 +196,13 @@ u64 reseq_aside_deadline(const struct reseq_flow *flow)
 	return deadline;
 }
 
+/* Had the sender gone there, it would by now have sent the leaper a neighbour. */
+static bool is_stray(const struct reseq_flow *flow, struct reseq_packet *leaper, u64 now)
+{
+	return went_on_without(flow, leaper, now) ||
+	       (flow->rises && now - reseq_note(leaper)->since > 4 * mean_interval(flow));
+}
+
 static void release_stray(struct reseq_engine *engine, struct reseq_flow *flow,
 			  struct reseq_packet **link, u64 now)
 {
@@ -197,6 +213,17 @@ static void release_stray(struct reseq_engine *engine, struct reseq_flow *flow,
 	reseq_release_alone(engine, flow, stray, RESEQ_STRAY, now);
 }
 
+static void expire_far(struct reseq_engine *engine, struct reseq_flow *flow, u64 now)
+{
+	/* All of it goes at once: its last few would pass for a new sender's. */
+	bool backlog = is_backlog(flow, now);
+
+	if (!reseq_aside_far_is_stale(flow, now))
+		reseq_aside_follow_far(engine, flow, now);
+	while (flow->sender.far && (backlog || reseq_due(flow, flow->sender.far) <= now))
+		reseq_release_straggler(engine, flow, held_take_lowest(&flow->sender.far), now);
+}
+
 void reseq_aside_expire(struct reseq_engine *engine, struct reseq_flow *flow, u64 now)
 {
 	struct reseq_packet **link = &flow->sender.leapers;
@@ -204,20 +231,15 @@ void reseq_aside_expire(struct reseq_engine *engine, struct reseq_flow *flow, u6
 	while (leapers_of(flow) && *link) {
 		if (reseq_due(flow, *link) > now) {
 			link = &(*link)->right;
-		} else if (went_on_without(flow, *link, now)) {
+		} else if (is_stray(flow, *link, now)) {
 			release_stray(engine, flow, link, now);
 		} else {
 			reseq_aside_merge(flow, held_number(*link));
 			link = &flow->sender.leapers;
 		}
 	}
-	while (flow->sender.far && reseq_due(flow, flow->sender.far) <= now) {
-		if (reseq_aside_far_is_stale(flow, now))
-			reseq_release_straggler(engine, flow, held_take_lowest(&flow->sender.far),
-						now);
-		else
-			reseq_aside_follow_far(engine, flow, now);
-	}
+	if (flow->sender.far && reseq_due(flow, flow->sender.far) <= now)
+		expire_far(engine, flow, now);
 	update_mode(flow);
 }
 

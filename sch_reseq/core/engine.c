@@ -27,7 +27,8 @@ static void note_rto(struct reseq_engine *engine, struct reseq_flow *flow, u64 r
 	engine->totals.counters.max_rto = max(engine->totals.counters.max_rto, rto);
 }
 
-void reseq_update_timer(struct reseq_engine *engine, struct reseq_flow *flow, u64 now)
+static __always_inline void update_timer(struct reseq_engine *engine, struct reseq_flow *flow,
+					 u64 now)
 {
 	u64 deadline = flow->held ? reseq_due(flow, flow->held) : RESEQ_NEVER;
 
@@ -38,6 +39,11 @@ void reseq_update_timer(struct reseq_engine *engine, struct reseq_flow *flow, u6
 		reseq_timer_set(&engine->timers, flow, max(deadline, now));
 	else if (flow->timer)
 		reseq_timer_stop(&engine->timers, flow);
+}
+
+void reseq_update_timer(struct reseq_engine *engine, struct reseq_flow *flow, u64 now)
+{
+	update_timer(engine, flow, now);
 }
 
 /* Gives up the numbers from N to just before @number. */
@@ -138,10 +144,13 @@ static noinline enum reseq_verdict close_gap(struct reseq_engine *engine, struct
 					     u64 now, enum reseq_verdict verdict)
 {
 	note_rto(engine, flow, now - held_since(flow));
-	if (is_next(flow, flow->mode)) {
+	if (!is_next(flow, flow->mode))
+		return verdict;
+	if (likely(!flow->mode))
+		release_run(engine, flow, 0, now);
+	else
 		reseq_release_run(engine, flow, now);
-		reseq_update_timer(engine, flow, now);
-	}
+	update_timer(engine, flow, now);
 	return verdict;
 }
 
@@ -315,11 +324,13 @@ static noinline enum reseq_verdict take_long_way(struct reseq_engine *engine,
 static __always_inline void begin_note(const struct reseq_reading *reading,
 				       struct reseq_packet *packet, u32 cost)
 {
-	struct reseq_note note = { .cost = min(cost, RESEQ_MAX_COST) };
+	struct reseq_note *note = reseq_note(packet);
 
+	note->word = 0;
+	note->cost = min(cost, RESEQ_MAX_COST);
 	/* The rest of a datagram has passed, and a retransmission was asked for. */
-	note.keep = !!(reading->flags & (RESEQ_FRAGMENT | RESEQ_RESENT));
-	reseq_note(packet)->word = note.word;
+	if (unlikely(reading->flags & (RESEQ_FRAGMENT | RESEQ_RESENT)))
+		note->keep = true;
 }
 
 static noinline enum reseq_verdict receive_other(struct reseq_engine *engine,

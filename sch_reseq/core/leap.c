@@ -43,14 +43,30 @@ static void take_leap_back(struct reseq_engine *engine, struct reseq_flow *flow)
 	reseq_paths_restart(flow);
 }
 
+static void remember_old_life(struct reseq_flow *flow, u64 now)
+{
+	flow->sender.old_next = reseq_wrap(flow->rule, flow->next);
+	flow->restarted_at = now >> TICK_SHIFT;
+	flow->has_old_life = true;
+}
+
+/* A sender may also begin anew further on, and leave paths that lag beyond the window. */
+static void note_jump(struct reseq_flow *flow, u64 number, u64 now)
+{
+	if (number - flow->next > flow->rule->window)
+		remember_old_life(flow, now);
+}
+
 static void follow_leap(struct reseq_flow *flow, u64 now)
 {
 	u64 number = end_leap(flow);
 
-	if (flow->leapt_back)
+	if (flow->leapt_back) {
 		reseq_new_life(flow, number, now);
-	else
+	} else {
+		note_jump(flow, number, now);
 		history_set(&flow->delivered, flow->next, number - flow->next, false);
+	}
 	history_add(&flow->delivered, number);
 	flow->next = number + 1;
 	flow->accepted_at = now;
@@ -83,8 +99,10 @@ bool reseq_try_leap(struct reseq_engine *engine, struct reseq_flow *flow, u64 nu
 	if (flow->rule->follow_strays || number - flow->next < RESEQ_NEAR)
 		return false;
 	reseq_held_find(flow->held, number, &above);
-	if (above && held_number(above) - number <= RESEQ_NEAR)
+	if (above && held_number(above) - number <= RESEQ_NEAR) {
+		note_jump(flow, number, now);
 		return false;
+	}
 	reseq_aside_merge(flow, number + S64_MAX);
 	flow_count(engine, flow, lost, number - flow->next);
 	leap(flow, number, false);
@@ -108,9 +126,7 @@ void reseq_leap_back(struct reseq_engine *engine, struct reseq_flow *flow, u64 n
 
 void reseq_new_life(struct reseq_flow *flow, u64 first, u64 now)
 {
-	flow->sender.old_next = reseq_wrap(flow->rule, flow->next);
-	flow->restarted_at = now >> TICK_SHIFT;
-	flow->has_old_life = true;
+	remember_old_life(flow, now);
 	flow->trailing = false;
 	flow->next = first;
 	/* The silence before it says nothing of the sender's pace. */

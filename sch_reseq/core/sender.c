@@ -202,7 +202,7 @@ static bool is_far(const struct reseq_arrival *arrival, u64 behind)
 /* Whether far packets have run on into the window, where the rest would pass for copies. */
 static bool continues_far(const struct reseq_arrival *arrival, u64 behind)
 {
-	const struct reseq_flow *flow = arrival->flow;
+	struct reseq_flow *flow = arrival->flow;
 	u64 step = flow->next - behind - held_highest(flow->sender.far);
 
 	return step <= RESEQ_NEAR && step < behind && !reseq_still_advances(flow, arrival->now) &&

@@ -34,9 +34,8 @@ static void settle(struct reseq_timers *timers, u32 place, u16 slot)
 	timers->earliest = deadline_at(timers, 1);
 }
 
-void reseq_timer_set(struct reseq_timers *timers, struct reseq_flow *flow, u64 deadline)
+void reseq_timer_place(struct reseq_timers *timers, struct reseq_flow *flow)
 {
-	flow->deadline = deadline;
 	settle(timers, flow->timer ?: ++timers->count, flow - timers->flows);
 }
 

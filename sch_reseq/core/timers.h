@@ -14,9 +14,19 @@ struct reseq_timers {
 	u32 count;
 };
 
-/* Starts the flow's timer, or moves it. */
-void reseq_timer_set(struct reseq_timers *timers, struct reseq_flow *flow, u64 deadline);
+void reseq_timer_place(struct reseq_timers *timers, struct reseq_flow *flow);
 void reseq_timer_stop(struct reseq_timers *timers, struct reseq_flow *flow);
+
+/* Starts the flow's timer, or moves it. */
+static inline void reseq_timer_set(struct reseq_timers *timers, struct reseq_flow *flow,
+				   u64 deadline)
+{
+	flow->deadline = deadline;
+	if (flow->timer && timers->count == 1)
+		timers->earliest = deadline;
+	else
+		reseq_timer_place(timers, flow);
+}
 
 static inline struct reseq_flow *reseq_timer_first(const struct reseq_timers *timers)
 {

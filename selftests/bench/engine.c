@@ -38,6 +38,7 @@ struct arrival {
 
 static const struct load loads[] = {
 	{ "in order", "rising", 1, POOL },
+	{ "two paths, 1,000 apart", "apart=1000", 1, POOL },
 	{ "1,024 behind one gap", "late=1024", 1, POOL },
 	{ "1,024 in random order", "shuffled=1024", 1, POOL },
 	{ "in order, 32,768 flows", "rising", 32768, 16 },
@@ -132,7 +133,9 @@ int main(int argc, char **argv)
 		errx(EXIT_FAILURE, "DPDK did not start");
 	printf("Nanoseconds per packet, the best of %d runs\n%-24s %7s %12s %7s\n", RUNS, "",
 	       "engine", "rte_reorder", "ratio");
+	/* An argument picks one order, for profiles. */
 	for (size_t i = 0; i < ARRAY_SIZE(loads); i++)
-		compare(&loads[i]);
+		if (argc < 2 || !strcmp(argv[1], loads[i].order))
+			compare(&loads[i]);
 	return 0;
 }

@@ -13,10 +13,11 @@
 
 struct choices {
 	u8 timeout, buffer, packets, memory, limit, flows, window, idle, modulus, flags;
+	u8 kind, paths, adapt, path_timeout;
 };
 
 struct arrival {
-	u8 wait, flow, number, len;
+	u8 wait, flow, number, len, flags, path;
 };
 
 static void check_theorem1(const struct choices *choices, const struct arrival *arrivals,
@@ -47,30 +48,80 @@ static void check_theorem1(const struct choices *choices, const struct arrival *
 	rig_free(&rig);
 }
 
+static const char *carrier_words(const struct choices *choices, char *words, size_t size)
+{
+	u32 modulus = 4 + choices->modulus;
+
+	if (choices->kind % 4 == 0)
+		return "seq tcp";
+	if (choices->kind % 4 == 1)
+		snprintf(words, size, "seq wireguard window %u", choices->window);
+	else
+		snprintf(words, size, "seq rtp modulus %u window %u", modulus,
+			 choices->window % (modulus / 2));
+	return words;
+}
+
+static void add_options(const struct choices *choices, FILE *out)
+{
+	static const char *const starts[] = { "wait", "first", "0", "3" };
+	u32 timeout = choices->timeout * 8;
+
+	if (choices->kind % 4)
+		fprintf(out, " start %s", starts[choices->flags % 4]);
+	if (choices->kind % 4 == 0 || choices->flags & 32)
+		fputs(" drop never", out);
+	else
+		fprintf(out, " late %s overflow %s", choices->flags & 4 ? "pass" : "drop",
+			choices->flags & 8 ? "flush" : "drop");
+	if (choices->flags & 64)
+		fputs(" strays follow", out);
+	if (choices->paths % 16 && choices->paths % 16 <= TC_RESEQ_MAX_PATHS)
+		fprintf(out, " paths %u", choices->paths % 16);
+	if (choices->paths & 16)
+		fprintf(out, " path_by vlan path 1 %uns", min(choices->path_timeout * 8U, timeout));
+	if (choices->adapt % 2 && timeout)
+		fprintf(out, " adapt %uns", min(choices->adapt, timeout));
+}
+
+static void add_arrival(struct trace *trace, const struct choices *choices,
+			const struct arrival *next, u64 now)
+{
+	char flow = next->flow % 8 ? 'A' + next->flow % 8 : TRACE_OTHER;
+	u64 number = (u64)next->number << (next->path / 64 ? 0 : next->path);
+	struct trace_packet *packet = trace_add(trace, now, flow, number);
+
+	packet->len = 1 + next->len;
+	packet->path = next->path % 16;
+	packet->flags = next->flags & (RESEQ_FRAGMENT | RESEQ_RESENT);
+	if (choices->kind % 4)
+		return;
+	packet->flags = next->flags & (RESEQ_SYN | RESEQ_FIN | RESEQ_RST | RESEQ_STAMPED);
+	packet->span = 1 + next->len % 8;
+	packet->stamp = next->flow / 8;
+}
+
 static void check_invariants(const struct choices *choices, const struct arrival *arrivals,
 			     size_t count)
 {
-	static const char *const starts[] = { "wait", "first", "0", "3" };
-	u32 modulus = 4 + choices->modulus;
 	const struct reseq_totals *totals;
 	struct trace trace = {};
 	struct engine_rig rig;
-	char words[300];
+	char words[400], carrier[60];
+	FILE *out = fmemopen(words, sizeof(words), "w");
 	u64 now = 0;
 
 	for (const struct arrival *next = arrivals; next < arrivals + count; next++) {
-		char flow = next->flow % 8 ? 'A' + next->flow % 8 : TRACE_OTHER;
-
 		now += next->wait;
-		trace_add(&trace, now, flow, next->number)->len = 1 + next->len;
+		add_arrival(&trace, choices, next, now);
 	}
-	snprintf(words, sizeof(words),
-		 "seq rtp timeout %uns buffer %uB packets %u memory_limit %uB limit %u flows %u "
-		 "window %u idle %uns modulus %u start %s late %s overflow %s",
-		 choices->timeout * 8, choices->buffer * 16, choices->packets, choices->memory * 32,
-		 1 + choices->limit, 1 + choices->flows % 8, choices->window % (modulus / 2),
-		 choices->idle * 16, modulus, starts[choices->flags % 4],
-		 choices->flags & 4 ? "pass" : "drop", choices->flags & 8 ? "flush" : "drop");
+	fprintf(out,
+		"%s timeout %uns buffer %uB packets %u memory_limit %uB limit %u flows %u idle %uns",
+		carrier_words(choices, carrier, sizeof(carrier)), choices->timeout * 8,
+		choices->buffer * 16, choices->packets, choices->memory * 32, 1 + choices->limit,
+		1 + choices->flows % 8, choices->idle * 16);
+	add_options(choices, out);
+	fclose(out);
 	rig_init(&rig, words);
 	rig.stalled = choices->flags & 16;
 	rig_play(&rig, &trace);
@@ -79,6 +130,7 @@ static void check_invariants(const struct choices *choices, const struct arrival
 	assert(trace.departed == totals->counters.delivered + totals->passed + totals->late_passed);
 	assert(totals->counters.max_hold <= rig.rule.timeout);
 	assert(!rig.rule.overflow_flush || !totals->counters.overflows);
+	assert(!rig.rule.never_drop || trace.departed + totals->limit_drops == trace.count);
 	for (u32 slot = 1; slot <= rig.engine.table.touched; slot++)
 		assert(rig.engine.table.flows[slot].peak_bytes <= rig.rule.buffer);
 	for (size_t i = 0; i < trace.departed && !(choices->flags & 16); i++)

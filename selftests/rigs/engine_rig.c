@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "rigs/engine_rig.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -106,4 +107,20 @@ void rig_free(struct engine_rig *rig)
 {
 	free(rig->memory);
 	free(rig->paths);
+}
+
+struct reseq_totals rig_run(struct trace *trace, const char *words, ...)
+{
+	struct engine_rig rig;
+	va_list arguments;
+	char text[512];
+
+	va_start(arguments, words);
+	vsnprintf(text, sizeof(text), words, arguments);
+	va_end(arguments);
+	trace_rewind(trace);
+	rig_init(&rig, text);
+	rig_play(&rig, trace);
+	rig_free(&rig);
+	return rig.engine.totals;
 }

@@ -23,6 +23,9 @@ void rig_play(struct engine_rig *rig, struct trace *trace);
 
 void rig_free(struct engine_rig *rig);
 
+/* All three, for a trace that may have been played before. */
+__printf(2, 3) struct reseq_totals rig_run(struct trace *trace, const char *words, ...);
+
 /* Aborts unless the engine's structures and counts agree, after @arrived packets. */
 void engine_verify(struct reseq_engine *engine, u64 arrived);
 

@@ -33,15 +33,15 @@ static void shuffle(u32 *values, u32 count)
 	}
 }
 
-/* One block, longer than any flood */
-static void make_jitter(struct order *order, u32 most)
+/* One block, longer than any flood. Odd numbers take @skew longer, and each up to @jitter. */
+static void make_delayed(struct order *order, u32 skew, u32 jitter)
 {
-	u32 length = 1 << 17;
+	u32 length = 1 << 18;
 	u64 *arrivals = xcalloc(length, sizeof(*arrivals)), seed = 1;
 
 	make_rising(order, length, length);
 	for (u32 i = 0; i < length; i++)
-		arrivals[i] = (i + random_below(&seed, most + 1ULL)) << 32 | i;
+		arrivals[i] = (i + i % 2 * skew + random_below(&seed, jitter + 1ULL)) << 32 | i;
 	qsort(arrivals, length, sizeof(*arrivals), compare_u64);
 	for (u32 i = 0; i < length; i++)
 		order->block[i] = (u32)arrivals[i];
@@ -65,7 +65,9 @@ bool order_init(struct order *order, const char *name)
 		make_late(order, n);
 		shuffle(order->block, n);
 	} else if (sscanf(name, "jitter=%u", &n) == 1) {
-		make_jitter(order, n);
+		make_delayed(order, 0, n);
+	} else if (sscanf(name, "apart=%u", &n) == 1) {
+		make_delayed(order, n, 0);
 	} else if (sscanf(name, "zigzag=%u", &n) == 1) {
 		make_late(order, n);
 		for (u32 i = 0; i < n; i++)

@@ -7,6 +7,7 @@
  *   late=N      of every N + 1, the first comes last
  *   shuffled=N  the same, and the other N in random order
  *   jitter=N    each is overtaken by up to N others, so that about half as many wait
+ *   apart=N     over two paths in turn, of which one takes N packets longer
  *   falling=N   every N in reverse
  *   zigzag=N    as late=N, but from both ends toward the middle
  *   lossy       one in a hundred is missing

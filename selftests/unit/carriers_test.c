@@ -31,6 +31,7 @@ static const struct sample {
 	{ "rtag", NULL, 16, false, 20 },    { "hsr", NULL, 16, false, 20 },
 	{ "prp", NULL, 16, false, 100 },    { "avtp", NULL, 8, true, 26 },
 	{ "pw", NULL, 16, true, 26 },	    { "detnet", NULL, 28, true, 26 },
+	{ "tcp", NULL, 32, false, 0 },	    { "openvpn", NULL, 32, true, 0 },
 };
 
 /* A frame with the number 0x0102, changed by writing @hex at @offset. */
@@ -82,6 +83,20 @@ static const struct change {
 	{ "IP in MPLS", "pw", "pw", ETH + 8, "45", PASSES },
 	{ "DetNet's zero", "detnet", "detnet", ETH + 8, "00000000", 0 },
 	{ "DetNet OAM", "detnet", "detnet", ETH + 8, "10", PASSES },
+	{ "a pure ACK", "tcp", "tcp", ETH + 2, "0028", PASSES },
+	{ "a TCP header too short", "tcp", "tcp", IP + 12, "40", PASSES },
+	{ "a fragment of TCP", "tcp", "tcp", ETH + 6, "2000", PASSES },
+	{ "SRT's data", "srt port 1-65535", "srt", 0, "", 0x102 },
+	{ "SRT's control", "srt port 1-65535", "srt", UDP, "80", PASSES },
+	{ "OpenVPN's first format", "openvpn", "openvpn-v1", 0, "", 0x102 },
+	{ "OpenVPN's control", "openvpn", "openvpn", UDP, "20", PASSES },
+	{ "RIST's data", "rist", "rist", 0, "", 0x102 },
+	{ "RIST's RTCP", "rist", "rist", UDP, "80cc", PASSES },
+	{ "MACsec with no SCI", "macsec", "macsec-no-sci", 0, "", 0x102 },
+	{ "HSR's version 0", "hsr", "hsr0", 0, "", 0x102 },
+	{ "raw, a match", "raw base udp offset 2 bits 16 match 0 0x80/0xc0", "rtp", 0, "", 0x102 },
+	{ "raw, no match", "raw base udp offset 2 bits 16 match 0 0x40/0xc0", "rtp", 0, "",
+	  PASSES },
 	{ "raw in UDP", "raw base udp offset 2 bits 16", "rtp", 0, "", 0x102 },
 	{ "raw, little-endian", "raw base udp offset 2 bits 16 le", "rtp", 0, "", 0x201 },
 	{ "raw, part of a byte", "raw base udp offset 0 bits 12", "rtp", UDP, "abcd", 0xbcd },
@@ -113,6 +128,8 @@ static struct packet build(struct frame_spec spec)
 	struct packet packet = {};
 
 	spec.len = 100;
+	/* However long its headers are, TCP must not become a pure ACK. */
+	spec.data = spec.options;
 	packet.len = packet.linear = frame_build(&spec, packet.bytes);
 	return packet;
 }
@@ -266,6 +283,10 @@ static void test_keys(void)
 	tap_ok(!same_flow("raw base udp offset 2 bits 16 id 8 4", "rtp", UDP + 8, "01") &&
 		       same_flow("raw base udp offset 2 bits 16", "rtp", UDP + 8, "01"),
 	       "raw tells streams apart by its id");
+	tap_ok(same_flow("rist", "rist", UDP + 11, "69") &&
+		       !same_flow("rist", "rist", UDP + 11, "6a"),
+	       "RIST's retransmissions are of its flow");
+	tap_ok(!same_flow("openvpn", "openvpn", UDP, "49"), "each OpenVPN key counts for itself");
 }
 
 int main(void)

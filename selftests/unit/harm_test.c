@@ -2,7 +2,6 @@
 /* Odd traffic costs a packet or two, never the flow. An argument gives the number of seeds. */
 #include <stdlib.h>
 
-#include "common/memory.h"
 #include "judges/harm.h"
 #include "judges/theorem1.h"
 #include "rigs/engine_rig.h"
@@ -13,8 +12,6 @@
 #define PICK(seed, list) ((list)[random_below(seed, ARRAY_SIZE(list))])
 
 static const char *const carriers[] = { "rtp", "iperf3", "wireguard" };
-
-static u64 seeds = 300;
 
 static struct odd_traffic some_traffic(u64 *seed)
 {
@@ -30,18 +27,6 @@ static struct odd_traffic some_traffic(u64 *seed)
 	traffic.loss_percent = random_below(seed, 2) * random_below(seed, 6);
 	traffic.fragment_percent = random_below(seed, 2) * 10;
 	return traffic;
-}
-
-/* Frees @words. */
-static struct harm play(struct trace *trace, char *words)
-{
-	struct engine_rig rig;
-
-	rig_init(&rig, words);
-	rig_play(&rig, trace);
-	rig_free(&rig);
-	free(words);
-	return harm_done(trace);
 }
 
 static u64 enough_time(const struct trace *trace, u64 *seed, u64 spare)
@@ -69,9 +54,9 @@ static bool anomalies_cost_little(u64 seed, u32 kinds)
 	traffic.anomalies = kinds;
 	anomalies = odd_trace(&trace, &traffic);
 	timeout = enough_time(&trace, &seed, 30 * ODD_PERIOD);
-	harm = play(&trace,
-		    xasprintf("seq %s timeout %lluns buffer 1MB window %u", PICK(&seed, carriers),
-			      timeout, random_below(&seed, 2) ? ODD_WINDOW : 3000));
+	rig_run(&trace, "seq %s timeout %lluns buffer 1MB window %u", PICK(&seed, carriers),
+		timeout, random_below(&seed, 2) ? ODD_WINDOW : 3000);
+	harm = harm_done(&trace);
 	trace_free(&trace);
 	return is_within(harm, 2 * anomalies, timeout);
 }
@@ -90,8 +75,8 @@ static bool short_counter_costs_nothing(u64 seed, u32 modulus)
 	traffic.loss_percent %= 3;
 	odd_trace(&trace, &traffic);
 	timeout = enough_time(&trace, &seed, 3ULL * modulus * ODD_PERIOD);
-	harm = play(&trace,
-		    xasprintf("seq rtp modulus %u timeout %lluns buffer 1MB", modulus, timeout));
+	rig_run(&trace, "seq rtp modulus %u timeout %lluns buffer 1MB", modulus, timeout);
+	harm = harm_done(&trace);
 	trace_free(&trace);
 	return is_within(harm, 0, timeout);
 }
@@ -113,11 +98,9 @@ static bool nothing_is_dropped(u64 seed, u32 nonsense_percent)
 	for (size_t i = 0; i < trace.count; i++)
 		if (random_below(&seed, 100) < nonsense_percent)
 			trace.packets[i].number = random_below(&seed, range);
-	kept = play(&trace,
-		    xasprintf("seq %s timeout %lluns buffer %lluB drop never %s",
-			      PICK(&seed, carriers), timeout, range % 9973, PICK(&seed, options)))
-		       .longest_wait <= timeout;
-	kept &= trace.departed == trace.count;
+	rig_run(&trace, "seq %s timeout %lluns buffer %lluB drop never %s", PICK(&seed, carriers),
+		timeout, range % 9973, PICK(&seed, options));
+	kept = harm_done(&trace).longest_wait <= timeout && trace.departed == trace.count;
 	trace_free(&trace);
 	return kept;
 }
@@ -138,8 +121,8 @@ static bool is_theorem1(u64 seed, u32 percent_of_rto)
 		traffic.skew *= 1 + random_below(&seed, 8);
 	odd_trace(&trace, &traffic);
 	timeout = true_rto(&trace) * percent_of_rto / 100;
-	play(&trace, xasprintf("seq %s timeout %lluns buffer 1MB start 65500",
-			       PICK(&seed, carriers), timeout));
+	rig_run(&trace, "seq %s timeout %lluns buffer 1MB start 65500", PICK(&seed, carriers),
+		timeout);
 	expected = theorem1_departures(&trace, traffic.first_number, timeout);
 	same = theorem1_order_holds(&trace, expected, traffic.first_number);
 	for (size_t i = 0; i < trace.count; i++)
@@ -149,36 +132,25 @@ static bool is_theorem1(u64 seed, u32 percent_of_rto)
 	return same;
 }
 
-static void test(bool (*holds)(u64 seed, u32 argument), u32 argument, const char *name)
-{
-	u32 failed = 0;
-
-	for (u64 seed = 1; seed <= seeds; seed++) {
-		if (holds(seed, argument))
-			continue;
-		tap_note("seed %llu fails", seed);
-		failed++;
-	}
-	tap_equal(failed, 0, "%s", name);
-}
-
 int main(int argc, char **argv)
 {
-	if (argc > 1)
-		seeds = strtoull(argv[1], NULL, 10);
-	test(anomalies_cost_little, 0, "legs, loss and fragments cost nothing");
-	test(anomalies_cost_little, ANOMALY_STRAY, "a stray costs at most two packets");
-	test(anomalies_cost_little, ANOMALY_STALL, "so does a leg that stalls");
-	test(anomalies_cost_little, ANOMALY_RESTART, "and a restart");
-	test(anomalies_cost_little, ANOMALY_OUTAGE, "and an outage");
-	test(anomalies_cost_little, ANOMALY_ALL, "and each of them in a mix");
-	test(short_counter_costs_nothing, 16, "a counter of 4 bits costs nothing");
-	test(short_counter_costs_nothing, 256, "nor one of 8 bits");
-	test(nothing_is_dropped, 0, "drop never: what comes in goes out");
-	test(nothing_is_dropped, 30, "also among forged numbers");
-	test(nothing_is_dropped, 100, "and with no real ones");
-	test(is_theorem1, 100, "with no anomaly and T at the RTO, departures are Theorem 1's");
-	test(is_theorem1, 250, "also with a generous T");
-	test(is_theorem1, 60, "and with one that is too short");
+	u64 seeds = argc > 1 ? strtoull(argv[1], NULL, 10) : 300;
+
+	tap_property(anomalies_cost_little, 0, seeds, "legs, loss and fragments cost nothing");
+	tap_property(anomalies_cost_little, ANOMALY_STRAY, seeds,
+		     "a stray costs at most two packets");
+	tap_property(anomalies_cost_little, ANOMALY_STALL, seeds, "so does a leg that stalls");
+	tap_property(anomalies_cost_little, ANOMALY_RESTART, seeds, "and a restart");
+	tap_property(anomalies_cost_little, ANOMALY_OUTAGE, seeds, "and an outage");
+	tap_property(anomalies_cost_little, ANOMALY_ALL, seeds, "and each of them in a mix");
+	tap_property(short_counter_costs_nothing, 16, seeds, "a counter of 4 bits costs nothing");
+	tap_property(short_counter_costs_nothing, 256, seeds, "nor one of 8 bits");
+	tap_property(nothing_is_dropped, 0, seeds, "drop never: what comes in goes out");
+	tap_property(nothing_is_dropped, 30, seeds, "also among forged numbers");
+	tap_property(nothing_is_dropped, 100, seeds, "and with no real ones");
+	tap_property(is_theorem1, 100, seeds,
+		     "with no anomaly and T at the RTO, departures are Theorem 1's");
+	tap_property(is_theorem1, 250, seeds, "also with a generous T");
+	tap_property(is_theorem1, 60, seeds, "and with one that is too short");
 	return tap_done();
 }

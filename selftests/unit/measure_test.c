@@ -270,7 +270,8 @@ static bool departures_agree(const struct trace *trace, const struct reseq_optio
 			n = j->index == index && !j->copy ? j : n;
 		}
 		if (n) {
-			left = follows ? max(left, n->time) : earliest + options->value[TCA_RESEQ_TIMEOUT];
+			left = follows ? max(left, n->time) :
+					 earliest + options->value[TCA_RESEQ_TIMEOUT];
 			agree &= source_next(&source, &packet, &error) > 0 &&
 				 packet.time == MADE_EPOCH + left && packet.size == n->size;
 		}

@@ -60,6 +60,19 @@ bool tap_same_text(const char *got, const char *wanted, const char *name, ...)
 	return same;
 }
 
+void tap_property(bool (*holds)(u64 seed, u32 argument), u32 argument, u64 seeds, const char *name)
+{
+	u32 failed = 0;
+
+	for (u64 seed = 1; seed <= seeds; seed++) {
+		if (holds(seed, argument))
+			continue;
+		tap_note("seed %llu fails", seed);
+		failed++;
+	}
+	tap_equal(failed, 0, "%s", name);
+}
+
 void tap_skip(const char *name, const char *reason)
 {
 	start_line(true);
