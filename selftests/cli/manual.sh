@@ -27,11 +27,12 @@ sed -n '/^# \/etc\/reseq/,/^\.fi/{/^\.fi/d;s/\\e$/\\/;p}' <<<"$page" >"$TMP/exam
 matches "their configuration file is valid" \
 	"$(reseq apply --dev lo --config "$TMP/example.conf" --dry-run 2>&1)" 'seq rtp.*drop never'
 
-header=$TOP/sch_reseq/uapi/linux/pkt_reseq.h
-names=$(grep -oP '\bTCA?_RESEQ_\w*[A-Z]\b' "$header" | grep -vE '_(UNSPEC|(RESEQ|STATS|FLOW)_MAX)$')
+headers=$(cat "$TOP"/sch_reseq/uapi/linux/*.h)
+names=$(grep -oP '\bTCA?_RESEQ_\w*[A-Z]\b' <<<"$headers" |
+	grep -vE '_(UNSPEC|(RESEQ|STATS|FLOW|PATH|FILTER)_MAX)$')
 guide=$(<"$TOP/Documentation/netlink.rst")
-equal "netlink.rst has every name in the header" "$(absent "$names" "$guide")" ''
+equal "netlink.rst has every name in the headers" "$(absent "$names" "$guide")" ''
 equal "and no other" \
-	"$(absent "$(grep -oP '\bTCA?_RESEQ_\w*[A-Z]\b' <<<"$guide")" "$(<"$header")")" ''
+	"$(absent "$(grep -oP '\bTCA?_RESEQ_\w*[A-Z]\b' <<<"$guide")" "$headers")" ''
 
 tap_done
