@@ -377,8 +377,6 @@ static noinline enum reseq_verdict receive_new(struct reseq_engine *engine,
 	}
 	if (rule->carrier->counts_bytes)
 		flow->mode = RESEQ_BYTES;
-	else
-		flow->sender.born_at = now;
 	reseq_paths_attach(engine, flow, now);
 	begin_note(reading, packet, cost);
 	return take_long_way(engine, flow, reading, packet, true, now);

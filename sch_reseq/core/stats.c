@@ -107,7 +107,9 @@ void reseq_stats_add(struct reseq_stats *sum, const struct reseq_stats *part)
 
 		if (!reseq_stat_present(part, attribute))
 			continue;
-		if (attribute == TCA_RESEQ_STATS_MAX_RTO_NS ||
+		/* A shard's peak is of the bytes that all of them held. */
+		if (attribute == TCA_RESEQ_STATS_PEAK_BYTES ||
+		    attribute == TCA_RESEQ_STATS_MAX_RTO_NS ||
 		    attribute == TCA_RESEQ_STATS_MAX_HOLD_NS ||
 		    attribute == TCA_RESEQ_STATS_MAX_TIMER_LATE_NS ||
 		    attribute == TCA_RESEQ_STATS_TIMEOUT_NOW_NS)

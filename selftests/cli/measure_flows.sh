@@ -95,8 +95,9 @@ restarts "a number far behind is a restart" "1 0 0 1" 0:9000 1:9001 2:5 3:7 4:6
 restarts "so is an old number after a rest" "1 0 0 0" 0:1 1:2 1001:1 1002:2
 restarts "but not a moment sooner" "0 0 1 0" 0:1 1:2 1000.999999:1
 restarts "a gap may fill after a rest" "0 0 0 1" 0:1 1:3 5000:2
-restarts "a young gap may fill from beyond the window" "0 8997 0 1" 0:1 1:9000 2:2
-restarts "an old one may not" "1 8998 0 0" 0:1 1:9000 900:9001 1002:2
+restarts "one number far ahead is a stray" "0 0 0 0" 0:1 1:9000 2:2
+restarts "a young gap may fill from beyond the window" "0 8997 0 1" 0:1 1:9000 2:9001 3:2
+restarts "an old one may not" "1 8998 0 0" 0:1 1:9000 2:9001 1002:2 1003:3
 make_capture seq=esp 0:1 1:9000 2:1 >in
 equal "--window makes a copy of a restart" "$(figures in --window 10000)" 3/8998/1/0/0/0
 make_capture seq=esp 0:1 1:3 901:2 2000:1 2001:2 >in

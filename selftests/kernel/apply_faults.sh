@@ -118,7 +118,7 @@ without_hook
 quickly "$FIRST"
 ip link del "$IFB"
 refuses "stats notices a redirect to a deleted ifb" 1 "is lost: run 'reseq remove" reseq stats --dev far
-refuses "and warns of it among all devices" 0 "the ifb of far was deleted" reseq stats
+refuses "and warns of it among all devices" 0 "The ifb of far was deleted" reseq stats
 with_hook
 quickly "$FIRST"
 read_state

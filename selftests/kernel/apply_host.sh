@@ -47,7 +47,7 @@ quickly change --dev far --port 5004 --path far=1s --path far2=2s
 lose_far2
 quickly apply --dev far --seq icmp "${SIZES[@]}"
 matches "but its path's timeout is lost, with a warning" "$said" "port 5004 loses the timeout of a path"
-matches "and the other's stays" "$(tc qdisc show dev "$IFB"; tc class show dev "$IFB")" "path far 1s( [^p]|"$'\n'"|\$)"
+matches "and the other's stays" "$(tc qdisc show dev "$IFB"; tc class show dev "$IFB")" 'path far 1s *$'
 lose_far2
 quickly remove --dev far2
 lost_devices "remove forgets it" 0
@@ -58,7 +58,7 @@ matches "and so does apply while it is gone, with a warning" "$said" "warning: f
 add_veth near2 far2
 quickly remove --dev far
 
-ip link set far2 down name 'far,2'
+commands ip 'link set far2 down' 'link set far2 name far,2'
 quickly "${APPLY/far2/far,2}"
 matches "a device may have a comma in its name" "$(tc qdisc show dev "$IFB")" "ingress far,far,2"
 quickly remove --dev far --shared

@@ -84,7 +84,7 @@ matches "which must be the rule's" "$status $said" "^1 .*no rule for port 5004,2
 add_rule --seq rtp --port 6000
 stumbling none 0 remove --dev far --seq rtp
 matches "and no other rule's" "$status $said" "^1 .*say which rule"
-orders "so that one stays" near "$IFB"
+orders "so that one stays" near "$IFB" ipv6
 quickly remove --dev far
 
 for hook in ingress clsact; do

@@ -83,16 +83,22 @@ gro() {
 	equal "$1: without reseq, packets are joined and stay out of order" \
 		"$(($(count "$wire") < segments / 2)) $socket" "1 $(numbered 1 "${BATCHES[@]}")"
 
-	ifb=$(ip netns exec receiver reseq apply --dev eth0 --seq rtp --timeout 500ms --buffer 64kB)
+	ifb=$(ip netns exec receiver reseq apply --dev eth0 --seq rtp --port 5004 --timeout 500ms \
+		--buffer 64kB)
 	[[ $ifb =~ reseq[0-9]+ ]] && ifb=${BASH_REMATCH[0]}
 	send
 	judge "$1" receiver "$ifb"
+	ip netns exec receiver reseq remove --dev eth0 >/dev/null
 
-	under receiver "$ifb" "${HTB[@]}"
+	ip -n receiver link add shaped up type ifb
+	printf '%s\n' 'qdisc add dev eth0 clsact' \
+		'filter add dev eth0 ingress matchall action mirred egress redirect dev shaped' |
+		tc -n receiver -batch -
+	under receiver shaped "${HTB[@]}"
 	send
-	judge "$1 under htb" receiver "$ifb"
+	judge "$1 under htb" receiver shaped
 	tc -n receiver qdisc del dev eth0 clsact
-	ip -n receiver link del "$ifb"
+	ip -n receiver link del shaped
 }
 
 send

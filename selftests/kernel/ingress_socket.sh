@@ -79,17 +79,23 @@ transfer() {
 	echo $((${EPOCHREALTIME/./} - began))
 }
 
+# The least of three: a transfer now and then waits for a delayed ACK.
+best_transfer() {
+	for _ in 1 2 3; do
+		transfer
+	done | sort -n | head -1
+}
+
 # Without TSO and GRO, where each packet's cost shows most
 if times_are_exact; then
 	ethtool -K far gro off
 	hook "$RULE"
-	transfer >/dev/null
-	alone=$(transfer)
+	alone=$(best_transfer)
 	redirect far
-	redirected=$(transfer)
+	redirected=$(best_transfer)
 	tc qdisc del dev far ingress
 	hook "$RULE ingress far"
-	hooked=$(transfer)
+	hooked=$(best_transfer)
 	note "TCP takes $alone us alone, $hooked beside the hook, $redirected through a redirect"
 	check "TCP beside a rule for RTP is within 3% of its speed" test $((97 * hooked)) -le $((100 * alone))
 	check "through a redirect it is not" test $((97 * redirected)) -gt $((100 * alone))

@@ -41,6 +41,10 @@ reboot_host() {
 	sleep 2
 	link_on "$1" add both "${LEGS[@]}" --copy "${SIZES[@]}"
 	ip -n "$1" address add "$2/24" dev both
+	# Until the kernel has noted the carriers, an ARP request would be lost.
+	for device in eth0 eth1 both; do
+		wait_until has_carrier $device
+	done
 }
 
 as_documented link-add

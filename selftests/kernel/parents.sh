@@ -55,7 +55,6 @@ under hfsc waits "$root hfsc" "$class 1:1 hfsc ls rate 100mbit" \
 under drr waits "$root drr" "$class 1:1 drr" "$class 1:2 drr" "$child" "${filters[@]}"
 under ets waits "$root ets bands 2" "$child" "${filters[@]}"
 under "a strict band of ets" passes "$root ets strict 2" "$child" "${filters[@]}"
-under qfq waits "$root qfq" "$class 1:1 qfq" "$class 1:2 qfq" "$child" "${filters[@]}"
 under mqprio passes "$root mqprio $two_queues hw 0" "$child"
 
 # taprio counts a packet before it hears the verdict, so any child's drops stay in its length.

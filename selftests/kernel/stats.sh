@@ -57,7 +57,7 @@ equal "the metrics" "$(sed -n 's/^# TYPE reseq_\(.*\) /\1:/p' <<<"$metrics" | so
 	{,flow_}{delivered,reordered,timeouts,lost,late,duplicates,overflows,restarts}_total:counter \
 	{,flow_}{strays,unnumbered,copies_passed,path_faults}_total:counter {ok,problem}:gauge \
 	{passed,table_full,late_passed,limit_drops,other_drops}_total:counter \
-	{flows,memory_bytes,max_timer_late_seconds,flow_next,flow_idle_seconds}:gauge \
+	{flows,lost_devices,memory_bytes,max_timer_late_seconds,flow_next,flow_idle_seconds}:gauge \
 	rule_{timeout_seconds,buffer_bytes}:gauge | sort)"
 matches "a total" "$metrics" $'\n'"reseq_delivered_total\{$labels\} 4"$'\n'
 matches "a flow's" "$metrics" \

@@ -10,8 +10,8 @@ source "$(dirname "$(realpath "$0")")/../lib/host.sh"
 
 SLOW=(--timeout 3600s --buffer 64000 --start first)
 # Each is a carrier for apply, and then words for play.
-CASES=('rtp:rtp' 'rtp:rtp ipv6 options' 'tcp:tcp ipv6' 'wireguard:wireguard' 'esp:esp' 'rtag:rtag'
-	'prp:prp len=101')
+CASES=('rtp:rtp' 'rtp:rtp ipv6 options' 'tcp:tcp ipv6 data=1' 'wireguard:wireguard' 'esp:esp'
+	'rtag:rtag' 'prp:prp len=101')
 
 ip -batch - <<-EOF
 	link set lo up

@@ -4,7 +4,9 @@
 # For tests that work on one CPU while another sends. $SENDERS lists the floods, each as
 # "DEV ORDER FLOWS [WORD...]".
 
-(($(nproc) > 1)) || skip_all "needs two CPUs"
+# shellcheck source=two_cpus.sh
+source "${BASH_SOURCE[0]%/*}/two_cpus.sh"
+
 taskset -pc 0 $$ >/dev/null
 sent=0
 

@@ -11,6 +11,9 @@
 /* Verifying takes time in proportion to what is held, so long traces get it less often. */
 #define VERIFICATIONS 200
 
+/* The engine's clock when a trace begins. A real one is never near zero. */
+#define EPOCH (1000000 * NSEC_PER_SEC)
+
 void rule_from_words(struct reseq_rule *rule, struct reseq_options *options, const char *words)
 {
 	const char *complaint;
@@ -51,7 +54,7 @@ static void drain(struct engine_rig *rig, struct trace *trace, struct reseq_host
 		;
 	while (!rig->stalled && (packet = reseq_dequeue(&rig->engine)))
 		trace_depart(trace, &trace->packets[(struct reseq_host_packet *)packet - packets],
-			     now);
+			     now - EPOCH);
 }
 
 static void run_timers(struct engine_rig *rig, struct trace *trace,
@@ -68,7 +71,7 @@ static void run_timers(struct engine_rig *rig, struct trace *trace,
 void rig_play(struct engine_rig *rig, struct trace *trace)
 {
 	struct reseq_host_packet *packets = xcalloc(trace->count, sizeof(*packets));
-	u64 now = 0;
+	u64 now = EPOCH;
 
 	for (size_t i = 0; i < trace->count; i++) {
 		const struct trace_packet *arrival = &trace->packets[i];
@@ -81,7 +84,7 @@ void rig_play(struct engine_rig *rig, struct trace *trace)
 			.path = { .number = arrival->path + 1, .type = TCA_RESEQ_PATH_VLAN },
 		};
 
-		now = arrival->arrival;
+		now = EPOCH + arrival->arrival;
 		/* A stalled device never calls dequeue, so only arrivals apply deadlines. */
 		if (!rig->stalled || arrival->flow == TRACE_OTHER)
 			run_timers(rig, trace, packets, now);

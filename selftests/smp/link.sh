@@ -3,8 +3,9 @@
 # Two CPUs send through a link at once, and then while its legs and the link itself come and go.
 # shellcheck source=../lib/linked.sh
 source "$(dirname "$(realpath "$0")")/../lib/linked.sh"
+# shellcheck source=../lib/two_cpus.sh
+source "$TOP/selftests/lib/two_cpus.sh"
 
-(($(nproc) > 1)) || skip_all "needs two CPUs"
 PACKETS=2000
 LEGS=(--dev eth0 --dev eth1)
 

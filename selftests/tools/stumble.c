@@ -73,6 +73,8 @@ static int run(char *line)
 	dup2(STDOUT_FILENO, STDERR_FILENO);
 	if (!strcmp(words[2], "change"))
 		status = cmd_change(count - 2, words + 2);
+	else if (!strcmp(words[2], "stats"))
+		status = cmd_stats(count - 2, words + 2);
 	else if (!strcmp(words[2], "link"))
 		status = cmd_link(count - 2, words + 2);
 	else

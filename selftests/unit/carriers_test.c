@@ -129,7 +129,7 @@ static struct packet build(struct frame_spec spec)
 
 	spec.len = 100;
 	/* However long its headers are, TCP must not become a pure ACK. */
-	spec.data = spec.options;
+	spec.data = spec.options && !strcmp(spec.carrier, "tcp");
 	packet.len = packet.linear = frame_build(&spec, packet.bytes);
 	return packet;
 }

@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 #include "options/words.h"
+#include "stats/figures.h"
 #include "stats/hints.h"
 #include "stats/views.h"
 #include "unit/tap.h"
@@ -108,9 +109,15 @@ static void test_unused_rules(void)
 
 static void expect_advice(const char *wanted, const char *name)
 {
-	json_t *hints = hints_for(&qdisc, NULL);
-	const char *code = json_string_value(json_object_get(json_array_get(hints, 0), "code"));
+	const char *code;
+	json_t *hints;
 
+	/* As in a kernel, the totals include the flow's counts. */
+	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
+		if (figure_kinds[type].is_counter && reseq_stat_present(&flows[0].stats, type))
+			reseq_stat_set(&qdisc.qdisc.stats, type, flows[0].stats.value[type]);
+	hints = hints_for(&qdisc, NULL);
+	code = json_string_value(json_object_get(json_array_get(hints, 0), "code"));
 	tap_same_text(json_array_size(hints) > 1 ? "several" : code ?: "", wanted, "%s", name);
 	json_decref(hints);
 	start("eth0");

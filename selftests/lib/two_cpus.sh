@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# For tests that keep two CPUs busy.
+
+(($(nproc) > 1)) || skip_all "needs two CPUs"
+
+# The kernel patches its receive path when the first hook or filter comes, and when the last
+# goes. QEMU may then run stale code on the other CPU, and crash. These stay, so it never does.
+add_netns pinned
+ip -n pinned link add anchor up type ifb
+printf '%s\n' 'qdisc add dev anchor root reseq ingress lo' 'qdisc add dev lo clsact' \
+	'filter add dev lo ingress matchall action ok' | tc -n pinned -batch -
