@@ -42,7 +42,8 @@ cures "too little memory" "raise --memory-limit" '0:A1 0:A3 0:A2'
 with_rule --flows 1
 cures "a full table" "table was full, and 1 passed" '0:B1 0:A1'
 with_rule --adapt 1ms
-cures "late while T adapts" "late while the timeout was rising" '0:A1 0:A3 200:A2'
+calm=$(for i in {1..40}; do echo -n "$((30 * i)):A$i "; done)
+cures "late while T adapts" "late while the timeout was rising" "${calm}1300:A42 1500:A41"
 with_rule --paths 2
 cures "paths that reorder" "a path reorders, or there are more paths than 2" \
 	'0:A1 0:A4 0:A3 0:A2'
@@ -64,13 +65,12 @@ for numbers in '1000 500' '500 1000' '20000 1' '1 20000' '7 7'; do
 	arrive near "$(two_streams $numbers)"
 	look
 	matches "two streams under one key, from ${numbers/ / and }" "$said" 'two streams under one key'
-	note "$said"
 done
 with_rule --key none
 cures "and their cure" "two streams.*--key auto" "$(two_streams 1000 500)"
 
 with_rule
-arrive near "$(printf '0:5 %.0s' {1..40})"
+arrive near "$(printf '0:B5 %.0s' {1..40})"
 arrive near "$(for i in {1..40}; do echo -n "$((10 * i)):A$i "; done | sed 's/ / 10:A900 /')"
 look
 matches "a stray and unnumbered packets are counted" "$said" 'strays 1, unnumbered 3[0-9]'

@@ -13,14 +13,15 @@ arrive() {
 
 # Sets $status, $commands to the advised ones, and $said with each hint on one line.
 look() {
-	local line
+	local line joined=''
 
 	stumbling none 0 stats "$@"
 	commands=''
 	while IFS= read -r line; do
 		[[ $line == '    '@(reseq|tc|ip)' '* ]] && commands+=$line$'\n'
+		[[ $line =~ ^\ +(.*) ]] && joined+=" ${BASH_REMATCH[1]}" || joined+=$'\n'$line
 	done <<<"$said"
-	said=${said//$'\n'+( )/ }
+	said=${joined:1}
 }
 
 # healthy NAME [FLAG...]

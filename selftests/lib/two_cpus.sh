@@ -4,10 +4,12 @@
 # For tests that keep two CPUs busy.
 
 (($(nproc) > 1)) || skip_all "needs two CPUs"
+need nft
 
 # The kernel patches its receive path when the first hook or filter comes, and when the last
 # goes. QEMU may then run stale code on the other CPU, and crash. These stay, so it never does.
 add_netns pinned
-ip -n pinned link add anchor up type ifb
-printf '%s\n' 'qdisc add dev anchor root reseq ingress lo' 'qdisc add dev lo clsact' \
-	'filter add dev lo ingress matchall action ok' | tc -n pinned -batch -
+printf '%s\n' 'qdisc add dev lo clsact' 'filter add dev lo ingress matchall action ok' |
+	tc -n pinned -batch -
+ip netns exec pinned nft 'add table netdev pinned
+	add chain netdev pinned in { type filter hook ingress device lo priority 0; }'

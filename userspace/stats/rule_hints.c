@@ -45,12 +45,19 @@ static const struct flow_sample *find_flow(const struct hinter *hinter,
 	return NULL;
 }
 
-/* A number that was given up makes at most one packet late on each path. */
+/*
+ * A number that was given up makes at most one packet late on each path. And a T that is
+ * too short runs out again and again, where a stream that is ahead takes N along only once.
+ */
 static bool has_two_sequences(const struct reseq_stats *stats)
 {
-	return is_much(FIGURE(stats, STRAYS), stats) ||
-	       (is_much(FIGURE(stats, LATE), stats) &&
-		FIGURE(stats, LATE) > TC_RESEQ_MAX_PATHS * FIGURE(stats, LOST));
+	u64 late = FIGURE(stats, LATE);
+
+	if (is_much(FIGURE(stats, STRAYS), stats))
+		return true;
+	return is_much(late, stats) &&
+	       (late > TC_RESEQ_MAX_PATHS * FIGURE(stats, LOST) ||
+		(FIGURE(stats, TIMEOUTS) == 1 && 3 * late > arrivals(stats)));
 }
 
 /* A second leg would now and then have filled a gap. */
