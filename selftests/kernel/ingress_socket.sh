@@ -67,16 +67,15 @@ gather 30 in_sender send_rtp to=10.0.0.2 period=0 large=10 210..230 201..209
 equal "a fragmented datagram waits for its turn" "$all" "$(echo {201..230})"
 tc -n sender qdisc del dev near root
 
-# transfer: 8 MB over TCP, and the microseconds that they took
+# transfer: 8 MB over TCP, and the microseconds that they took by the receiver's log. The time
+# that the programs take to start depends on the host.
 transfer() {
-	local began
-
-	socat -u -b 65536 TCP4-LISTEN:5201,reuseaddr,rcvbuf=100000 /dev/null &
+	socat -d -d -lu -u -b 65536 TCP4-LISTEN:5201,reuseaddr,rcvbuf=100000 /dev/null 2>"$TMP/log" &
 	wait_until grep -q ':1451 00000000:0000 0A' /proc/net/tcp
-	began=${EPOCHREALTIME/./}
 	in_sender socat -u -b 65536 /dev/zero,readbytes=8000000 TCP4:10.0.0.2:5201,sndbuf=100000,nodelay
 	wait $!
-	echo $((${EPOCHREALTIME/./} - began))
+	awk -F '[ :]' '{ at = $4 * 1e6 } /starting data transfer/ { began = at }
+		/is at EOF/ { printf "%d\n", (at - began + 60e6) % 60e6; exit }' "$TMP/log"
 }
 
 # The least of three: a transfer now and then waits for a delayed ACK.

@@ -133,19 +133,24 @@ static bool serves_named(const struct removal *removal, const struct device *anc
 	return false;
 }
 
-/* A qdisc counts a device as lost until it is given its list again. */
-static void forget_lost_device(struct transaction *transaction, const char *name)
+/* A qdisc counts a device as lost until it is given its list again. Returns if one did. */
+static bool forget_lost_device(struct transaction *transaction, const char *name)
 {
 	struct inventory *inventory = &transaction->inventory;
 	const struct device *device = inventory_named(inventory, name);
+	bool was_lost = false;
 
 	for (size_t i = 0; i < inventory->device_count; i++) {
 		struct device *anchor = &inventory->devices[i];
 		struct device_set hooked = anchor_hooked(inventory, anchor);
 
-		if (hooked.count && !device_set_has(&hooked, device) && anchor_names(anchor, name))
+		if (hooked.count && !device_set_has(&hooked, device) &&
+		    anchor_names(anchor, name)) {
 			anchor_hook(&transaction->steps, inventory, anchor, &hooked);
+			was_lost = true;
+		}
 	}
+	return was_lost;
 }
 
 static void warn_of_foreign_qdisc(const struct inventory *inventory, const struct device *device)
@@ -178,14 +183,17 @@ int transaction_remove(struct transaction *transaction, const struct desired_sta
 		.with_sharers = with_sharers,
 	};
 	struct inventory *inventory = &transaction->inventory;
+	u64 lost = 0;
 
 	for (size_t i = 0; i < desired->device_count; i++)
 		if (!removal.of_one_rule && desired->direction != DIRECTION_EGRESS)
-			forget_lost_device(transaction, desired->devices[i]);
+			lost |= (u64)forget_lost_device(transaction, desired->devices[i]) << i;
 	for (size_t i = 0; i < desired->device_count; i++) {
-		struct device *device =
-			transaction_find_device(transaction, desired->devices[i], error);
+		struct device *device;
 
+		if (lost >> i & 1 && !inventory_named(inventory, desired->devices[i]))
+			continue;
+		device = transaction_find_device(transaction, desired->devices[i], error);
 		if (!device || device_set_add(&removal.named, device, error))
 			return tidy_and_fail(transaction, error);
 		warn_of_foreign_qdisc(inventory, device);
