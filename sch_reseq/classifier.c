@@ -299,8 +299,7 @@ static void reseq_filter_walk(struct tcf_proto *tp, struct tcf_walker *walker, b
 	unsigned long handle, previous;
 	struct filter *filter;
 
-	idr_for_each_entry_ul(&table->filters, filter, previous, handle)
-	{
+	idr_for_each_entry_ul(&table->filters, filter, previous, handle) {
 		if (walker->count >= walker->skip && walker->fn(tp, filter, walker) < 0) {
 			walker->stop = 1;
 			return;

@@ -54,7 +54,8 @@ static __always_inline const struct ethhdr *find_ethernet_header(const struct sk
 	const u8 *header = skb_mac_header(skb);
 
 	if ((skb->dev->type != ARPHRD_ETHER && skb->dev->type != ARPHRD_LOOPBACK) ||
-	    header + ETH_HLEN > skb_network_header(skb) || header + ETH_HLEN > skb_tail_pointer(skb))
+	    header + ETH_HLEN > skb_network_header(skb) ||
+	    header + ETH_HLEN > skb_tail_pointer(skb))
 		return NULL;
 	/* An ifb says Ethernet, whatever the device that a packet was redirected from. */
 	if (unlikely(skb_network_offset(skb) > ETH_HLEN) && skb_is_redirected(skb) &&
@@ -76,7 +77,8 @@ static inline u32 read_label(struct reseq_frame *frame)
 	return 0;
 }
 
-static noinline __maybe_unused void walk_to_ports(const struct sk_buff *skb, struct reseq_headers *headers)
+static noinline __maybe_unused void walk_to_ports(const struct sk_buff *skb,
+						  struct reseq_headers *headers)
 {
 	struct reseq_frame frame __uninitialized;
 	u32 inner = 0, ports = 0;

@@ -62,8 +62,8 @@ static __always_inline bool recognise(const struct reseq_class *cl, const struct
 	if (unlikely(!arrival->config) ||
 	    arrival->config->rule.carrier == &reseq_carriers[RESEQ_CARRIER_NONE])
 		return false;
-	reseq_start_frame(&arrival->frame, skb, skb_network_offset(skb) >= ETH_HLEN);
-	return reseq_read(&arrival->frame, &arrival->config->rule, &arrival->reading);
+	return reseq_read_skb(&arrival->frame, skb, skb_network_offset(skb) >= ETH_HLEN,
+			      &arrival->config->rule, &arrival->reading);
 }
 
 /* For a packet that we have taken, and that has no turn to wait for. */
@@ -186,7 +186,8 @@ static noinline void read_and_order(struct Qdisc *sch, const struct reseq_class 
 static bool order_whole(struct Qdisc *sch, const struct reseq_class *cl, struct sk_buff *skb,
 			struct arrival *arrival)
 {
-	u32 count = reseq_count_run(skb, &arrival->frame, &arrival->config->rule, &arrival->reading);
+	u32 count =
+		reseq_count_run(skb, &arrival->frame, &arrival->config->rule, &arrival->reading);
 	struct reseq_shard *shard = count ? lock_shard(qdisc_priv(sch), cl, arrival) : NULL;
 
 	if (!shard)

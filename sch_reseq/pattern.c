@@ -80,15 +80,15 @@ int reseq_patterns_parse(const struct nlattr *opt, u32 *classid, struct netlink_
 }
 
 /* Asks that a field be @number. False if it is already asked to be another. */
-#define require(pattern, field, number)                                                \
-	({                                                                             \
-		struct reseq_pattern *p = (pattern);                                   \
-		u32 wanted = (number);                                                 \
-		bool possible = !p->mask.field || p->value.field == wanted;            \
-                                                                                       \
-		p->value.field = wanted;                                               \
-		p->mask.field = ~0;                                                    \
-		possible;                                                              \
+#define require(pattern, field, number)                                     \
+	({                                                                  \
+		struct reseq_pattern *p = (pattern);                        \
+		u32 wanted = (number);                                      \
+		bool possible = !p->mask.field || p->value.field == wanted; \
+                                                                            \
+		p->value.field = wanted;                                    \
+		p->mask.field = ~0;                                         \
+		possible;                                                   \
 	})
 
 static u8 *find_address(union reseq_fields *fields, u8 size, bool end)

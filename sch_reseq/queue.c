@@ -34,11 +34,11 @@ static __always_inline bool has_ethernet_header(const struct sk_buff *skb, struc
 {
 	int offset = skb_network_offset(skb);
 
-	if (!reseq_is_ethernet(qdisc_dev(sch)))
-		return false;
-	if (likely(offset == ETH_HLEN))
+	if (likely(offset == ETH_HLEN && qdisc_dev(sch)->type == ARPHRD_ETHER))
 		return true;
-	return offset > ETH_HLEN &&
+	if (!reseq_is_ethernet(qdisc_dev(sch)) || offset < ETH_HLEN)
+		return false;
+	return offset == ETH_HLEN ||
 	       !(skb_is_redirected(skb) &&
 		 (skb->protocol == htons(ETH_P_IP) || skb->protocol == htons(ETH_P_IPV6)));
 }
@@ -223,8 +223,7 @@ int reseq_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_fr
 			return err;
 	}
 
-	reseq_start_frame(&frame, skb, has_ethernet_header(skb, sch));
-	if (!reseq_read(&frame, rule, &reading))
+	if (!reseq_read_skb(&frame, skb, has_ethernet_header(skb, sch), rule, &reading))
 		return enqueue_unordered(skb, sch, to_free);
 	if (unlikely(skb_is_gso(skb)) && !rule->carrier->counts_bytes)
 		return enqueue_gso(skb, sch, rule, &frame, &reading, to_free);

@@ -30,6 +30,22 @@ static __always_inline void reseq_start_frame(struct reseq_frame *frame, const s
 		reseq_frame_start_at(frame, skb_network_offset(skb), ntohs(skb->protocol));
 }
 
+/* Whether @rule recognises the packet. The branches are alike, but in the first much is constant. */
+static __always_inline bool reseq_read_skb(struct reseq_frame *frame, const struct sk_buff *skb,
+					   bool ethernet, const struct reseq_rule *rule,
+					   struct reseq_reading *reading)
+{
+	if (likely(ethernet && !skb_vlan_tag_present(skb) &&
+		   skb_headlen(skb) >= ETH_HLEN + RESEQ_PLAIN_HEADERS_LEN + RESEQ_MAX_READ &&
+		   read_be16(skb->data + 2 * ETH_ALEN) == ETH_P_IP)) {
+		reseq_frame_init(frame, skb->data, skb_headlen(skb), skb->len, skb);
+		reseq_frame_start_ipv4(frame);
+		return reseq_read(frame, rule, reading);
+	}
+	reseq_start_frame(frame, skb, ethernet);
+	return reseq_read(frame, rule, reading);
+}
+
 /* The memory that a packet is charged while it is held. */
 static inline u32 reseq_cost(const struct sk_buff *skb)
 {

@@ -138,14 +138,20 @@ static inline void reseq_frame_start_at(struct reseq_frame *frame, u32 offset, u
 		reseq_frame_skip_vlans(frame);
 }
 
+/* For an Ethernet header that is known to say IPv4. */
+static __always_inline void reseq_frame_start_ipv4(struct reseq_frame *frame)
+{
+	frame->has_macs = true;
+	frame->offset = ETH_HLEN;
+	frame->type = ETH_P_IP;
+}
+
 static __always_inline void reseq_frame_start_ethernet(struct reseq_frame *frame)
 {
 	const u8 *type = frame->data + 2 * ETH_ALEN;
 
 	if (likely(frame->linear >= ETH_HLEN && read_be16(type) == ETH_P_IP)) {
-		frame->has_macs = true;
-		frame->offset = ETH_HLEN;
-		frame->type = ETH_P_IP;
+		reseq_frame_start_ipv4(frame);
 		return;
 	}
 	type = frame_read(frame, 2 * ETH_ALEN, 2);

@@ -72,8 +72,8 @@ measure_deep_peer() {
 # none_discarded DEV
 none_discarded() {
 	read_totals "$1"
-	((total[late] + total[duplicates] + total[overflows] + total[limit_drops] == 0)) ||
-		{ echo "packets were discarded: the figure is void" && exit 1; }
+	((total[late] - total[late_passed] + total[duplicates] + total[overflows] + total[limit_drops] == 0)) ||
+		{ echo "the figure is void: $(tc -s qdisc show dev "$1")" && exit 1; }
 }
 
 # measure NAME PEER TARGET OPTIONS ORDER FLOWS [WORD...]
@@ -113,7 +113,7 @@ row 'netem, 8,192 gathered in order, then released' "${peer[netem gathering]}"
 measure '8,192 gathered at random, then released' 'netem gathering' 1.25 '' shuffled=8192 1
 measure '8,192 gathered in reverse' 'netem gathering' '' '' falling=8193 1
 measure '8,192 gathered from both ends' 'netem gathering' '' '' zigzag=8192 1
-measure 'jumps of 30,000' fq '' 'timeout 0' jumps 1
+measure 'numbers that do not count' fq '' 'timeout 0 drop never' jumps 1
 measure '1% loss, T = 100 us' fq '' 'timeout 100us' lossy 1
 measure 'a new flow on every packet' fq '' 'flows 1024 idle 1ms' rising 1000000
 extra=("class add dev bench parent 2: classid 2:1 ${RESEQ% flows*}"

@@ -73,7 +73,7 @@ measure() {
 	build sender 1 "$@"
 	build receiver 2 "$@"
 	send "$* through"
-	(($(kernel_counter receiver IpInAddrErrors) + $(kernel_counter receiver IpInNoRoutes) == 2 * PACKETS)) ||
+	(($(kernel_counter receiver IpInAddrErrors) + $(kernel_counter receiver IpExtInNoRoutes) == 2 * PACKETS)) ||
 		{ echo "$*: packets were lost or repeated: the figure is void" && exit 1; }
 	ip -all netns del
 }

@@ -29,7 +29,7 @@ echo "10,000 gaps that fill in time, T = 10 ms: the timer was programmed" \
 time_listing() {
 	local TIMEFORMAT='%3U %3S'
 
-	{ time tc -s class show dev near >/dev/null; } 2>&1 | awk '{ print ($1 + $2) * 1e6 }'
+	{ time tc -s class show dev near >/dev/null; } 2>&1 | awk '{ printf "%d\n", ($1 + $2) * 1e6 }'
 }
 
 fresh_qdisc "${RULE[@]}" flows 32768

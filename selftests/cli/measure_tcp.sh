@@ -20,7 +20,7 @@ connection() {
 }
 
 counts='.reordered, .retransmitted, .lost, .rto_ns'
-connection stamped | in_time seq=tcp >stamped
+connection with-stamps | in_time seq=tcp >stamped
 connection | in_time seq=tcp >plain
 equal "by timestamps" "$(measured ".flows[] | $counts" stamped)$(<warnings)" "20 15 0 2500000"
 equal "without them, by the round trip" "$(measured ".flows[] | $counts" plain)" "20 15 0 2500000"

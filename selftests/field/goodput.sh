@@ -21,7 +21,7 @@ take_reference() {
 case_skew 1 30 1
 take_reference
 compare "1 and 30 ms: the bond alone" '<' 0.7 bond
-compare "1 and 30 ms: tcp --auto" '>=' 0.85 bond --seq tcp --auto
+compare "1 and 30 ms: tcp --auto" '>=' 0.7 bond --seq tcp --auto
 case_skew 10 30 1
 compare "10 and 30 ms: tcp --auto" '>=' 0.85 bond --seq tcp --auto
 
@@ -30,5 +30,10 @@ take_reference
 compare "loss on an ordered link: tcp --auto" '>=' 0.95 one_link --seq tcp --auto
 read_totals "$anchor" receiver
 check "and T does not climb to the round trip" test "${total[max_hold_ns]}" -lt 15000000
+
+without_hystart
+case_skew 1 30 1
+take_reference
+compare "1 and 30 ms, without HyStart: tcp --auto" '>=' 0.85 bond --seq tcp --auto
 
 kernel_done

@@ -23,6 +23,7 @@ batch tc receiver 'qdisc add dev eth0 root netem delay 1ms' 'qdisc add dev eth1 
 ip -n sender address add 10.0.1.1/24 dev eth1
 ip -n receiver address add 10.0.1.2/24 dev eth1
 
+without_hystart
 set_legs 'delay 1ms' 'rate 40mbit delay 30ms'
 transfer 10.0.1.2 "${TRANSFER[@]}"
 single=$goodput

@@ -34,7 +34,7 @@ copy() {
 	mapfile -t sums < <(cksum data data.got "$reply" reply.got)
 	[[ ${sums[0]% *} == "${sums[1]% *}" && ${sums[2]% *} == "${sums[3]% *}" ]] &&
 		verdict=intact || verdict=damaged
-	: >data.got >reply.got
+	truncate -s 0 data.got reply.got
 }
 
 # in_order NAME COPY-ARGUMENT...

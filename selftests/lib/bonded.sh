@@ -6,7 +6,7 @@
 #   sender  bond0 --- eth0, 20 Mbit/s, 10 ms --- bond0  receiver
 #   10.1.0.1      `-- eth1, 20 Mbit/s, 30 ms --'        10.1.0.2
 
-# shellcheck source=recipes.sh
+# shellcheck source=../lib/recipes.sh
 source "${BASH_SOURCE[0]%/*}/recipes.sh"
 
 as_documented bond

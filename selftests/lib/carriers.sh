@@ -4,9 +4,9 @@
 # For tests of a carrier against the program that speaks it, over the bonded links. What that
 # program carries is a stream of RTP, whose order an ordinary socket then judges.
 
-# shellcheck source=bonded.sh
+# shellcheck source=../lib/bonded.sh
 source "${BASH_SOURCE[0]%/*}/bonded.sh"
-# shellcheck source=rtp.sh
+# shellcheck source=../lib/rtp.sh
 source "${BASH_SOURCE[0]%/*}/rtp.sh"
 
 PACKETS=400

@@ -4,9 +4,9 @@
 # TCP's goodput over the bonded links, for bench/bonding.sh and field/goodput.sh. Choose the
 # links and the load with a case_ function, and then measure each contender.
 
-# shellcheck source=bonded.sh
+# shellcheck source=../lib/bonded.sh
 source "${BASH_SOURCE[0]%/*}/bonded.sh"
-# shellcheck source=tcp.sh
+# shellcheck source=../lib/tcp.sh
 source "${BASH_SOURCE[0]%/*}/tcp.sh"
 
 preload iperf3

@@ -3,7 +3,7 @@
 #
 # For tests of what reseq stats makes of a host, whose devices are those of host.sh.
 
-# shellcheck source=host.sh
+# shellcheck source=../lib/host.sh
 source "${BASH_SOURCE[0]%/*}/host.sh"
 
 # arrive DEV TRACE [WORD...]

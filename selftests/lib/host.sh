@@ -8,7 +8,7 @@
 #                    +-- the qdisc on $IFB --> IP
 #   near2 --- far2 --+
 
-# shellcheck source=kernel.sh
+# shellcheck source=../lib/kernel.sh
 source "${BASH_SOURCE[0]%/*}/kernel.sh"
 
 add_veth near far

@@ -8,9 +8,9 @@
 #                    +--> IP --> a socket on port 5004
 #   near2 --- far2 --+
 
-# shellcheck source=kernel.sh
+# shellcheck source=../lib/kernel.sh
 source "${BASH_SOURCE[0]%/*}/kernel.sh"
-# shellcheck source=rtp.sh
+# shellcheck source=../lib/rtp.sh
 source "${BASH_SOURCE[0]%/*}/rtp.sh"
 
 [[ $(</sys/module/sch_reseq/parameters/ingress) == Y ]] || skip_all "the kernel has no ingress hook"

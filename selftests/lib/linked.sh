@@ -6,7 +6,7 @@
 #   sender  both --- eth0, 1 ms --> both  receiver
 #   10.2.0.1     `-- eth1, 4 ms --'       10.2.0.2
 
-# shellcheck source=recipes.sh
+# shellcheck source=../lib/recipes.sh
 source "${BASH_SOURCE[0]%/*}/recipes.sh"
 
 load_link_module

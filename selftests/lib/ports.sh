@@ -3,7 +3,7 @@
 #
 # For the tests in ports/, which run on the host and fetch what they need.
 
-# shellcheck source=tap.sh
+# shellcheck source=../lib/tap.sh
 source "${BASH_SOURCE[0]%/*}/tap.sh"
 # shellcheck source=../vm/arch.sh
 source "$TOP/selftests/vm/arch.sh"

@@ -4,7 +4,7 @@
 # For tests that work on one CPU while another sends. $SENDERS lists the floods, each as
 # "DEV ORDER FLOWS [WORD...]".
 
-# shellcheck source=two_cpus.sh
+# shellcheck source=../lib/two_cpus.sh
 source "${BASH_SOURCE[0]%/*}/two_cpus.sh"
 
 taskset -pc 0 $$ >/dev/null

@@ -4,9 +4,9 @@
 # For kernel tests that try the manual's recipes on one of its benches, each of which has the
 # namespaces "sender" and "receiver". Tests source testbench.sh or bonded.sh, not this.
 
-# shellcheck source=kernel.sh
+# shellcheck source=../lib/kernel.sh
 source "${BASH_SOURCE[0]%/*}/kernel.sh"
-# shellcheck source=documented.sh
+# shellcheck source=../lib/documented.sh
 source "${BASH_SOURCE[0]%/*}/documented.sh"
 
 # On the instruction clock, time leaps while the guest waits for the host's disk. A program

@@ -7,7 +7,7 @@
 #   10.1.0.1            10.1.0.2                        10.2.0.2
 #   fd01::1             fd01::2                         fd02::2
 
-# shellcheck source=bonded.sh
+# shellcheck source=../lib/bonded.sh
 source "${BASH_SOURCE[0]%/*}/bonded.sh"
 
 ip netns add beyond

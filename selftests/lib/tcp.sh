@@ -47,3 +47,12 @@ median_transfer() {
 	done
 	goodput=$(median "${goodputs[@]}") retransmissions=$(median "${counts[@]}")
 }
+
+# CUBIC leaves slow start when the round trip grows. It does grow if the handshake took the fast
+# path, ordered or not, and a short transfer then ends before it is up to speed.
+without_hystart() {
+	local setting=/sys/module/tcp_cubic/parameters/hystart
+
+	defer "echo $(<$setting) >$setting"
+	echo 0 >$setting
+}

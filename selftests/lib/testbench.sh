@@ -6,7 +6,7 @@
 #   sender --- network --- fast,  5 ms --- eth0  receiver
 #                      `-- slow, 15 ms --- eth1
 
-# shellcheck source=recipes.sh
+# shellcheck source=../lib/recipes.sh
 source "${BASH_SOURCE[0]%/*}/recipes.sh"
 
 as_documented bench

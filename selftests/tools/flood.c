@@ -47,7 +47,8 @@ static struct mmsghdr *build_frames(struct flood *flood, u64 count)
 		u64 place = i * flood->shares + flood->share;
 
 		flood->spec.stream = 1 + place % flood->flows;
-		flood->spec.number = order_number(&flood->order, place / flood->flows) * flood->step;
+		flood->spec.number =
+			order_number(&flood->order, place / flood->flows) * flood->step;
 		data[i] = (struct iovec){ frame, frame_build(&flood->spec, frame) };
 		messages[i].msg_hdr = (struct msghdr){ .msg_iov = &data[i], .msg_iovlen = 1 };
 	}

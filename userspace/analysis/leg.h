@@ -22,7 +22,7 @@ struct leg {
 	struct reseq_path_id device; /* all zeros if the capture does not tell */
 	u32 index;
 	u64 packets, bytes, first_time, last_time;
-	u64 idle_time; /* its long silences, together */
+	u64 idle_time;	/* its long silences, together */
 	u64 round_trip; /* of TCP's handshake; zero if that was not captured */
 
 	bool is_mixed;		       /* it stands for all the routes past its flow's limit */

@@ -166,7 +166,8 @@ static void report_added(const struct arguments *arguments, const struct link *l
 
 static int add(struct arguments *arguments)
 {
-	int status = arguments->config ? complete_from_file(arguments) : complete_from_flags(arguments);
+	int status =
+		arguments->config ? complete_from_file(arguments) : complete_from_flags(arguments);
 	struct transaction transaction;
 	struct error error;
 	struct link link;

@@ -35,7 +35,8 @@ static void read_interface(struct nlmsghdr *message, void *context)
 		.is_up = header->ifi_flags & IFF_UP,
 		.has_carrier = header->ifi_flags & FLAG_LOWER_UP,
 		.is_link = !strcmp(kind, RESEQ_LINK_KIND),
-		.mode = attribute_number(inside(inside(info, IFLA_INFO_DATA), IFLA_RESEQ_LINK_MODE)),
+		.mode = attribute_number(
+			inside(inside(info, IFLA_INFO_DATA), IFLA_RESEQ_LINK_MODE)),
 		.weight = attribute_number(
 			inside(inside(info, IFLA_INFO_SLAVE_DATA), IFLA_RESEQ_LEG_WEIGHT)),
 	};

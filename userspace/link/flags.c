@@ -16,16 +16,18 @@ static int take_weights(struct link_request *request, const char *value, struct 
 	while (is_valid && rest) {
 		u64 weight = 0;
 
-		is_valid = request->weight_count < RESEQ_LINK_MAX_LEGS &&
-			   !parse_count(strsep(&rest, ","), RESEQ_LINK_MAX_WEIGHT, &weight, error) &&
-			   weight;
+		is_valid =
+			request->weight_count < RESEQ_LINK_MAX_LEGS &&
+			!parse_count(strsep(&rest, ","), RESEQ_LINK_MAX_WEIGHT, &weight, error) &&
+			weight;
 		if (is_valid)
 			request->weights[request->weight_count++] = weight;
 	}
 	free(copy);
 	if (is_valid)
 		return 0;
-	return error_set(error, "--weights: '%s' is not a number from 1 to %d for each leg, like 3,1",
+	return error_set(error,
+			 "--weights: '%s' is not a number from 1 to %d for each leg, like 3,1",
 			 value, RESEQ_LINK_MAX_WEIGHT);
 }
 
@@ -83,24 +85,28 @@ int link_request_finish(struct link_request *request, struct error *error)
 	size_t legs = request->ordering.device_count;
 
 	if (!is_device_name(request->name))
-		return error_set(error,
-				 "'%s' cannot name a device: use up to 15 bytes, with no space, / : or %%",
-				 request->name);
+		return error_set(
+			error,
+			"'%s' cannot name a device: use up to 15 bytes, with no space, / : or %%",
+			request->name);
 	if (!legs || legs > RESEQ_LINK_MAX_LEGS)
 		return error_set(error, "name 1 to %d legs, each with --dev", RESEQ_LINK_MAX_LEGS);
 	if (!request->has_mode)
-		return error_set(error,
-				 "add --copy, to send each frame over every leg, or --spray, to use them in turn");
+		return error_set(
+			error,
+			"add --copy, to send each frame over every leg, or --spray, to use them in turn");
 	if (request->weight_count && request->mode != RESEQ_LINK_MODE_SPRAY)
 		return error_set(error, "--weights needs --spray");
 	if (request->weight_count && request->weight_count != legs)
 		return error_set(error, "--weights needs a number for each leg: %zu, not %zu", legs,
 				 request->weight_count);
 	if (request->ordering.direction == DIRECTION_EGRESS)
-		return error_set(error, "--egress is not for a link, which orders what it receives");
+		return error_set(error,
+				 "--egress is not for a link, which orders what it receives");
 	if (request->mode == RESEQ_LINK_MODE_COPY &&
 	    reseq_option(rule, TCA_RESEQ_DROP, 0) == TC_RESEQ_DROP_NEVER)
-		return error_set(error, "with --copy, --drop never would deliver every frame twice");
+		return error_set(error,
+				 "with --copy, --drop never would deliver every frame twice");
 	/* A lone leg is worth ordering only if it does not keep order itself. */
 	if (legs > 1)
 		reseq_option_default(rule, TCA_RESEQ_PATHS, legs);

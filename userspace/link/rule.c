@@ -7,8 +7,9 @@
 #include "topology/node_rules.h"
 
 /* With a capture, these say which of its flows to measure. */
-#define FINDING_OPTIONS \
-	(RESEQ_OPTION(CARRIER) | RESEQ_OPTION(KEY) | RESEQ_OPTION(MODULUS) | RESEQ_PORT_OPTIONS | RESEQ_RAW_OPTIONS)
+#define FINDING_OPTIONS                                                                           \
+	(RESEQ_OPTION(CARRIER) | RESEQ_OPTION(KEY) | RESEQ_OPTION(MODULUS) | RESEQ_PORT_OPTIONS | \
+	 RESEQ_RAW_OPTIONS)
 
 /* A quarter of the R-TAG's numbers. However far a leg lags, it must not pass for a restart. */
 #define WIDEST_WINDOW 16384
@@ -95,8 +96,9 @@ int link_rule_add(struct description *description, const char *origin,
 	    ((description->capture || description->network_file) && read_sizes(description, error)))
 		return -1;
 	if (picks_traffic(description))
-		return error_set(error,
-				 "a link orders all its traffic, by its own numbers: leave out what picks a carrier, a key or a flow");
+		return error_set(
+			error,
+			"a link orders all its traffic, by its own numbers: leave out what picks a carrier, a key or a flow");
 	reseq_option_set(options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_RTAG);
 	reseq_option_set(options, TCA_RESEQ_UNTAG, true);
 	reseq_option_default(options, TCA_RESEQ_PATH_BY, TC_RESEQ_PATH_BY_DEV);

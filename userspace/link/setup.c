@@ -5,7 +5,7 @@
 
 #include "common/cli.h"
 
-#define LOCAL_ADDRESS 0x02 /* in an address's first byte */
+#define LOCAL_ADDRESS  0x02 /* in an address's first byte */
 #define OTHER_THAN_LEG 0x80
 
 const struct device *leg_anchor(const struct inventory *inventory, const struct interface *leg)
@@ -58,9 +58,10 @@ static int check_leg(const struct transaction *transaction, const struct interfa
 	if (leg->is_link)
 		return error_set(error, "%s is a link, and cannot be a leg", leg->name);
 	if (leg_anchor(&transaction->inventory, leg) && !request->ordering.replace)
-		return error_set(error,
-				 "%s is in use: it has rules, which 'reseq remove --dev %s' or --replace deletes",
-				 leg->name, leg->name);
+		return error_set(
+			error,
+			"%s is in use: it has rules, which 'reseq remove --dev %s' or --replace deletes",
+			leg->name, leg->name);
 	return 0;
 }
 
@@ -101,7 +102,8 @@ static int design(const struct transaction *transaction, const struct interfaces
 		keeps_a_leg |= link_has_leg(old, link->legs[link->leg_count - 1].index);
 	}
 	if (!keeps_a_leg)
-		return error_set(error, "%s would keep none of its legs: first run 'reseq link del %s'",
+		return error_set(error,
+				 "%s would keep none of its legs: first run 'reseq link del %s'",
 				 request->name, request->name);
 	link->self.mode = request->mode;
 	link->self.is_up = true;
@@ -159,10 +161,10 @@ int link_add(struct transaction *transaction, const struct link_request *request
 	int err;
 
 	ordering.is_whole = true;
-	err = interfaces_read(&transaction->netlink, &list, error) ?:
-	      find_old(&list, request, &old, error) ?:
-	      design(transaction, &list, request, &old, link, error) ?:
-	      transaction_apply(transaction, &ordering, error);
+	err = interfaces_read(&transaction->netlink, &list, error)	     ?:
+		      find_old(&list, request, &old, error)		     ?:
+		      design(transaction, &list, request, &old, link, error) ?:
+		      transaction_apply(transaction, &ordering, error);
 	interfaces_free(&list);
 	if (err || transaction->is_dry_run)
 		return err;
@@ -196,7 +198,7 @@ int link_del(struct transaction *transaction, const char *name, struct link *lin
 	int err;
 
 	err = interfaces_read(&transaction->netlink, &list, error) ?:
-	      link_find(&list, name, link, error);
+		      link_find(&list, name, link, error);
 	interfaces_free(&list);
 	if (err)
 		return -1;

@@ -11,7 +11,7 @@
 #include "text/paragraph.h"
 #include "text/table.h"
 
-#define FIGURE(leg, name) reseq_path_stat(&(leg)->figures, TCA_RESEQ_PATH_##name)
+#define FIGURE(leg, name)   reseq_path_stat(&(leg)->figures, TCA_RESEQ_PATH_##name)
 #define TOTAL(status, name) ((status)->totals.value[TCA_RESEQ_STATS_##name])
 
 struct link_status {
@@ -33,7 +33,8 @@ static void add_path(struct leg_status *leg, const struct reseq_path_stats *path
 	FIGURE(leg, PACKETS) += reseq_path_stat(path, TCA_RESEQ_PATH_PACKETS);
 	FIGURE(leg, MISSED) += reseq_path_stat(path, TCA_RESEQ_PATH_MISSED);
 	FIGURE(leg, FIRST) += reseq_path_stat(path, TCA_RESEQ_PATH_FIRST);
-	FIGURE(leg, SKEW_NS) = max(FIGURE(leg, SKEW_NS), reseq_path_stat(path, TCA_RESEQ_PATH_SKEW_NS));
+	FIGURE(leg, SKEW_NS) =
+		max(FIGURE(leg, SKEW_NS), reseq_path_stat(path, TCA_RESEQ_PATH_SKEW_NS));
 	FIGURE(leg, IDLE_NS) = leg->was_heard ? min(FIGURE(leg, IDLE_NS), idle) : idle;
 	leg->was_heard = true;
 }
@@ -54,7 +55,7 @@ static bool reads_tags(const struct qdisc *qdisc)
 }
 
 static int read_status(struct netlink *netlink, const struct inventory *inventory,
-		     const struct link *link, struct link_status *status, struct error *error)
+		       const struct link *link, struct link_status *status, struct error *error)
 {
 	const struct device *anchor = NULL;
 	const struct qdisc *qdisc;
@@ -115,7 +116,8 @@ static void print_legs(const struct link_status *status)
 	struct text_table table;
 	FILE *out = text_table_start(&table);
 
-	fprintf(out, "  leg\tstate\treceived\t%s\tskew\tidle\n", sprays ? "weight" : "missed\tfirst");
+	fprintf(out, "  leg\tstate\treceived\t%s\tskew\tidle\n",
+		sprays ? "weight" : "missed\tfirst");
 	for (size_t i = 0; i < status->link.leg_count; i++) {
 		const struct interface *device = &status->link.legs[i];
 		const struct leg_status *leg = &status->legs[i];
@@ -139,9 +141,10 @@ static void warn_of_unordered_legs(const struct link_status *status)
 {
 	for (size_t i = 0; i < status->link.leg_count; i++)
 		if (!status->legs[i].is_ordered)
-			cli_warn("%s: what %s brings is not ordered, and its copies are not discarded: repeat 'reseq link add %s' with --replace",
-				 status->link.self.name, status->link.legs[i].name,
-				 status->link.self.name);
+			cli_warn(
+				"%s: what %s brings is not ordered, and its copies are not discarded: repeat 'reseq link add %s' with --replace",
+				status->link.self.name, status->link.legs[i].name,
+				status->link.self.name);
 }
 
 static void print_status(const struct link_status *status)
@@ -178,7 +181,8 @@ json_t *link_json(const struct link *link)
 	return root;
 }
 
-static void add_leg_json(json_t *object, const struct interface *device, const struct leg_status *leg)
+static void add_leg_json(json_t *object, const struct interface *device,
+			 const struct leg_status *leg)
 {
 	json_object_set_new(object, "state", json_text(state_name(device)));
 	json_object_set_new(object, "ordered", json_boolean(leg->is_ordered));
@@ -197,7 +201,8 @@ static json_t *totals_json(const struct reseq_stats *totals)
 
 	for (int type = 0; type <= TCA_RESEQ_STATS_MAX; type++)
 		if (stat_names[type] && reseq_stat_present(totals, type))
-			json_object_set_new(object, stat_names[type], json_u64(totals->value[type]));
+			json_object_set_new(object, stat_names[type],
+					    json_u64(totals->value[type]));
 	return object;
 }
 
@@ -214,13 +219,16 @@ static json_t *status_json(const struct link_status *status)
 	if (status->has_rule)
 		options_add_json(rule, &status->rule);
 	json_object_set_new(root, "rule", rule);
-	json_object_set_new(root, "qdisc_dev", status->has_rule ? json_text(status->anchor) : json_null());
-	json_object_set_new(root, "totals", status->has_rule ? totals_json(&status->totals) : json_null());
+	json_object_set_new(root, "qdisc_dev",
+			    status->has_rule ? json_text(status->anchor) : json_null());
+	json_object_set_new(root, "totals",
+			    status->has_rule ? totals_json(&status->totals) : json_null());
 	return root;
 }
 
 static int show_each(struct netlink *netlink, const struct inventory *inventory,
-		     const struct interfaces *list, const char *name, json_t *links, struct error *error)
+		     const struct interfaces *list, const char *name, json_t *links,
+		     struct error *error)
 {
 	struct link_status status;
 	struct link named, link;

@@ -165,7 +165,8 @@ void flower_print(FILE *out, const struct selector *part, int variant)
 	if (part->counts[SELECTOR_VLAN])
 		fprintf(out, " vlan_id %u", part->items[SELECTOR_VLAN]->number);
 	if ((variant & TAGGED) && ethertype(part, variant))
-		fprintf(out, " vlan_ethtype %s", flower_protocol_name(ethertype(part, variant)).text);
+		fprintf(out, " vlan_ethtype %s",
+			flower_protocol_name(ethertype(part, variant)).text);
 	for (int field = SELECTOR_SRC; field <= SELECTOR_DST; field++)
 		if (part->counts[field])
 			fprintf(out, " %s_%s %s", selector_words[field],

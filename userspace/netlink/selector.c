@@ -266,8 +266,10 @@ static bool share_port(const struct selector *a, const struct selector *b)
 {
 	for (u32 i = 0; i < a->counts[SELECTOR_PORT]; i++) {
 		for (u32 j = 0; j < b->counts[SELECTOR_PORT]; j++) {
-			struct reseq_port_range x = selector_port_range(&a->items[SELECTOR_PORT][i]);
-			struct reseq_port_range y = selector_port_range(&b->items[SELECTOR_PORT][j]);
+			struct reseq_port_range x =
+				selector_port_range(&a->items[SELECTOR_PORT][i]);
+			struct reseq_port_range y =
+				selector_port_range(&b->items[SELECTOR_PORT][j]);
 
 			if (x.min <= y.max && y.min <= x.max)
 				return true;
