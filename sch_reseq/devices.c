@@ -280,7 +280,7 @@ static bool holds_packets(struct Qdisc *sch)
 	struct reseq_sched *q = qdisc_priv(sch);
 
 	reseq_for_each_shard(shard, q)
-		if (data_race(shard->engine.totals.held_packets))
+		if (data_race(shard->engine.totals.held_packets)) /* a drain takes the locks */
 			return true;
 	return false;
 }

@@ -59,7 +59,7 @@ static void deliver_parked(struct Qdisc *sch, struct sk_buff *skb)
 }
 
 /* Under RCU and the shard's lock, which it lets go meanwhile. Nobody else may be draining. */
-static void deliver_quota(struct reseq_shard *shard)
+static void deliver_quota(struct reseq_shard *shard) __must_hold(&shard->lock)
 {
 	struct reseq_engine *engine = &shard->engine;
 	u32 quota = RESEQ_QUOTA;

@@ -19,13 +19,18 @@ void reseq_show_to_taps(struct net_device *anchor, struct sk_buff *skb);
 void reseq_share_sums(struct reseq_shard *shard);
 void reseq_serve_rest(struct reseq_shard *shard);
 
+static __always_inline bool reseq_is_tapped(struct Qdisc *sch)
+{
+	return !list_empty(&qdisc_dev(sch)->ptype_all);
+}
+
 /* Counts a packet as sent by the qdisc, and shows it to those who capture on the anchor. */
 static __always_inline void reseq_note_departure(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 
 	reseq_count(&q->cpu_stats->sent, skb, skb->len);
-	if (unlikely(!list_empty(&qdisc_dev(sch)->ptype_all)))
+	if (unlikely(reseq_is_tapped(sch)))
 		reseq_show_to_taps(qdisc_dev(sch), skb);
 }
 

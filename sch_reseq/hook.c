@@ -96,9 +96,8 @@ static noinline int untag(struct sk_buff *skb, u32 offset)
 	return err;
 }
 
-/* Returns the flow's shard, locked, or NULL if the rule has changed since it read the packet. */
+/* Returns the flow's shard, locked. */
 static __always_inline struct reseq_shard *lock_shard(struct reseq_sched *q,
-						      const struct reseq_class *cl,
 						      const struct arrival *arrival)
 {
 	struct reseq_shard *shard = q->shards;
@@ -109,13 +108,15 @@ static __always_inline struct reseq_shard *lock_shard(struct reseq_sched *q,
 			reseq_hash(&q->secret, &arrival->reading.key, arrival->config->rule.id),
 			q->shard_count);
 	spin_lock(&shard->lock);
-	if (unlikely(arrival->config != rcu_access_pointer(cl->config))) {
-		spin_unlock(&shard->lock);
-		return NULL;
-	}
 	if (q->shard_count > 1)
 		reseq_claim_memory(shard, q);
 	return shard;
+}
+
+/* Under a shard's lock: whether the rule that read the packet is still in force. */
+static __always_inline bool is_current(const struct reseq_class *cl, const struct arrival *arrival)
+{
+	return arrival->config == rcu_access_pointer(cl->config);
 }
 
 /* Does what the engine's verdict on @skb calls for, and unlocks the shard. */
@@ -149,11 +150,13 @@ static __always_inline bool order(struct Qdisc *sch, const struct reseq_class *c
 				  struct sk_buff *skb, const struct arrival *arrival)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
-	struct reseq_shard *shard = lock_shard(q, cl, arrival);
+	struct reseq_shard *shard = lock_shard(q, arrival);
 	enum reseq_verdict verdict;
 
-	if (unlikely(!shard))
+	if (unlikely(!is_current(cl, arrival))) {
+		spin_unlock(&shard->lock);
 		return false;
+	}
 	qdisc_skb_cb(skb)->pkt_len = skb->len;
 	if (unlikely(cl->rule.untag) && untag(skb, arrival->frame.offset)) {
 		shard->engine.totals.other_drops++;
@@ -188,11 +191,13 @@ static bool order_whole(struct Qdisc *sch, const struct reseq_class *cl, struct 
 {
 	u32 count =
 		reseq_count_run(skb, &arrival->frame, &arrival->config->rule, &arrival->reading);
-	struct reseq_shard *shard = count ? lock_shard(qdisc_priv(sch), cl, arrival) : NULL;
+	struct reseq_shard *shard;
 
-	if (!shard)
+	if (!count)
 		return false;
-	if (!reseq_arrive_run(&shard->engine, &cl->rule, &arrival->reading, reseq_packet_of(skb),
+	shard = lock_shard(qdisc_priv(sch), arrival);
+	if (!is_current(cl, arrival) ||
+	    !reseq_arrive_run(&shard->engine, &cl->rule, &arrival->reading, reseq_packet_of(skb),
 			      count, reseq_read_clock(&shard->engine))) {
 		spin_unlock(&shard->lock);
 		return false;
@@ -318,10 +323,9 @@ static __always_inline bool is_later_fragment(const struct sk_buff *skb)
 	return is_later_fragment_slowly(skb);
 }
 
-/* @state is NULL where the device's other hooks are not to run. */
-unsigned int reseq_hook(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
+static noinline unsigned int examine(const struct reseq_hook *hook, struct sk_buff *skb,
+				     const struct nf_hook_state *state)
 {
-	const struct reseq_hook *hook = priv;
 	struct Qdisc *sch = hook->sch;
 	struct reseq_sched *q = qdisc_priv(sch);
 	const struct reseq_class *cl = &q->fallback;
@@ -329,12 +333,6 @@ unsigned int reseq_hook(void *priv, struct sk_buff *skb, const struct nf_hook_st
 	struct arrival arrival __uninitialized;
 	u32 link_len;
 
-	/* Pairs with update(), so that the engines are ready. */
-	if (unlikely(!smp_load_acquire(&hook->active)))
-		return NF_ACCEPT;
-#ifdef CONFIG_NET_REDIRECT
-	skb->from_ingress = 0; /* for reseq_hook_behind_ifb() */
-#endif
 	if (rcu_access_pointer(q->filter_list)) {
 		cl = classify(sch, skb);
 		if (unlikely(!cl))
@@ -362,6 +360,35 @@ unsigned int reseq_hook(void *priv, struct sk_buff *skb, const struct nf_hook_st
 	this_cpu_inc(q->cpu_stats->passed);
 	reseq_note_departure(sch, skb);
 	__skb_pull(skb, link_len);
+	return NF_ACCEPT;
+}
+
+/* Most of a host's traffic shows at a glance that it is not for the qdisc's only rule. */
+static __always_inline bool is_plainly_other(struct reseq_sched *q, const struct sk_buff *skb)
+{
+	const struct reseq_config *config = rcu_dereference(q->fallback.config);
+
+	return !rcu_access_pointer(q->filter_list) && config && skb->protocol == htons(ETH_P_IP) &&
+	       skb_headlen(skb) > RESEQ_PLAIN_HEADERS_LEN &&
+	       reseq_rules_out(&config->rule, skb->data);
+}
+
+/* @state is NULL where the device's other hooks are not to run. */
+unsigned int reseq_hook(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
+{
+	const struct reseq_hook *hook = priv;
+	struct reseq_sched *q = qdisc_priv(hook->sch);
+
+	/* Pairs with update(), so that the engines are ready. */
+	if (unlikely(!smp_load_acquire(&hook->active)))
+		return NF_ACCEPT;
+#ifdef CONFIG_NET_REDIRECT
+	skb->from_ingress = 0; /* for reseq_hook_behind_ifb() */
+#endif
+	if (!is_plainly_other(q, skb) || unlikely(reseq_is_tapped(hook->sch)))
+		return examine(hook, skb, state);
+	this_cpu_inc(q->cpu_stats->passed);
+	reseq_count(&q->cpu_stats->sent, skb, skb->len + link_header_len(skb));
 	return NF_ACCEPT;
 }
 

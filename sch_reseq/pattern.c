@@ -85,7 +85,6 @@ int reseq_patterns_parse(const struct nlattr *opt, u32 *classid, struct netlink_
 		struct reseq_pattern *p = (pattern);                        \
 		u32 wanted = (number);                                      \
 		bool possible = !p->mask.field || p->value.field == wanted; \
-                                                                            \
 		p->value.field = wanted;                                    \
 		p->mask.field = ~0;                                         \
 		possible;                                                   \

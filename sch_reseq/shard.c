@@ -85,15 +85,19 @@ void reseq_lock_all(struct Qdisc *sch)
 	struct reseq_sched *q = qdisc_priv(sch);
 
 	sch_tree_lock(sch);
-	reseq_for_each_shard(shard, q)
+	reseq_for_each_shard(shard, q) {
 		spin_lock_nest_lock(&shard->lock, qdisc_root_sleeping_lock(sch));
+		__release(&shard->lock); /* sparse cannot count them */
+	}
 }
 
 void reseq_unlock_all(struct Qdisc *sch)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 
-	reseq_for_each_shard(shard, q)
+	reseq_for_each_shard(shard, q) {
+		__acquire(&shard->lock);
 		spin_unlock(&shard->lock);
+	}
 	sch_tree_unlock(sch);
 }

@@ -62,7 +62,7 @@ static bool went_on_without(const struct reseq_flow *flow, struct reseq_packet *
 /* How many packets the sender usually sends in the time that the far ones have waited. */
 static u64 usual_count(const struct reseq_flow *flow, u64 now)
 {
-	return div64_u64(now - reseq_note(flow->sender.far)->since, mean_interval(flow)) + 1;
+	return div64_u64(now - reseq_note(flow->sender.far)->since, mean_interval(flow) ?: 1) + 1;
 }
 
 /* A backlog comes faster than the sender sends, and may be over before its next packet. */

@@ -12,7 +12,6 @@
 #define flow_count(engine, flow, counter, amount)             \
 	do {                                                  \
 		u64 amount_ = (amount);                       \
-                                                              \
 		(flow)->counters.counter += amount_;          \
 		(engine)->totals.counters.counter += amount_; \
 	} while (0)
@@ -137,5 +136,14 @@ void reseq_release_alone(struct reseq_engine *engine, struct reseq_flow *flow,
 void reseq_tcp_begin(struct reseq_arrival *arrival);
 enum reseq_verdict reseq_tcp_receive(struct reseq_arrival *arrival);
 void reseq_tcp_note_gap(struct reseq_flow *flow, u64 now);
+
+/* Data in order, in a connection that waits for nothing and is not about to end. */
+static inline bool reseq_tcp_is_plainly_next(const struct reseq_flow *flow,
+					     const struct reseq_reading *reading)
+{
+	return reading->number == flow->next >> 32 && !(reading->flags & ~RESEQ_STAMPED) &&
+	       reading->span - 1 < RESEQ_MAX_SPAN && !flow->held && !flow->tcp.has_fin &&
+	       !flow->tcp.has_outlier;
+}
 
 #endif

@@ -67,6 +67,16 @@ static inline bool has_magic(const struct reseq_carrier *carrier, const u8 *head
 	return (*header & carrier->magic_mask) == carrier->magic;
 }
 
+/* Whether an IPv4 packet, of over RESEQ_PLAIN_HEADERS_LEN bytes, is certainly not for @rule. */
+static __always_inline bool reseq_rules_out(const struct reseq_rule *rule, const u8 *ip)
+{
+	if (!rule->shortcut || ip[0] != 0x45 || ipv4_is_fragment(ip))
+		return false;
+	return ip[9] != RESEQ_PROTO_UDP ||
+	       !has_magic(rule->carrier, ip + RESEQ_PLAIN_HEADERS_LEN) ||
+	       !ports_match(read_be32(ip + RESEQ_IPV4_HEADER_LEN), rule->port_min, rule->port_max);
+}
+
 /* reseq_read(), without its short cut. */
 bool reseq_read_any(struct reseq_frame *frame, const struct reseq_rule *rule,
 		    struct reseq_reading *reading);

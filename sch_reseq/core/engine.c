@@ -341,6 +341,8 @@ static noinline enum reseq_verdict receive_other(struct reseq_engine *engine,
 	u64 ahead = reseq_distance(flow->rule, flow->next, reading->number);
 	u64 number = flow->next + ahead;
 
+	if (flow->mode == RESEQ_BYTES && reseq_tcp_is_plainly_next(flow, reading))
+		return deliver(engine, flow, packet, flow->next + ((u64)reading->span << 32), now);
 	begin_note(reading, packet, cost);
 	if (likely(!flow->mode && reseq_is_ahead(flow->rule, ahead) &&
 		   !reseq_before(flow_top(flow) + RESEQ_NEAR, number)))

@@ -48,8 +48,10 @@ build() {
 	local netns=$1 host=$2
 
 	printf "link set %s address 02:00:00:00:00:0$host\n" eth0 eth1 | ip -n "$netns" -batch - &&
-		"${@:3}" >/dev/null && ip -n "$netns" link set top address "02:00:00:00:00:0$host" &&
-		ip -n "$netns" link set top up || exit
+		"${@:3}" >/dev/null || exit
+	# PRP has its first leg's address, and takes no other.
+	[[ $3 == prp ]] || ip -n "$netns" link set top address "02:00:00:00:00:0$host" || exit
+	ip -n "$netns" link set top up
 }
 
 send() {

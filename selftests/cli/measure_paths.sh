@@ -7,6 +7,7 @@ source "$(dirname "$(realpath "$0")")/../lib/captures.sh"
 
 # paths ARGUMENT...: how they are told apart, and id/missed/reordered/skew of each, to STEP ms
 paths() {
+	# shellcheck disable=SC2016 # for jq
 	measured "(1 / ${STEP:-0.1}) as \$per_ms | "'.flows[] | .path_by, (.paths[] |
 		[.id, .missed // "?", .reordered, (.skew_ns / 1e6 * $per_ms | round / $per_ms)] | join("/"))' "$@"
 }

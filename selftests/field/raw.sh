@@ -13,7 +13,7 @@ speak() {
 
 	exec >/dev/udp/10.1.0.2/5004
 	for ((number = 20; number < 120; number++)); do
-		printf -v hex %02x $number
+		printf -v hex %02x "$number"
 		printf '%b' "\\x80\\x60\\x00\\x$hex" 'time\x00\x00\x00\x01'
 		((number % 10)) || printf '%b' '\x80\xc8\x00\x40' 'time\x00\x00\x00\x01'
 	done

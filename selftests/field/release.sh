@@ -16,8 +16,7 @@ has_released_module || skip_all "$NO_RELEASE"
 may_differ . '.*(time|idle|max_rto|max_hold|max_timer_late)_ns' "no two runs have the same times"
 may_differ . '.*memory_bytes' "it is the size of the module's own structures"
 # The results that have been corrected since.
-# Advice names its command in a field of its own, so that it can be pasted, and not in its text.
-may_differ '^stats$' 'qdiscs.0.advice.no_match.text'
+may_differ '^stats$' '.*no_match.text' "its command now has a field of its own, and names the device"
 may_differ ^apply commands "the redirect that they made bypassed the firewall; now the qdisc hooks"
 
 RULE=(--seq rtp --port 5004 --timeout 20ms --buffer 64kB --idle 600s)

@@ -50,9 +50,8 @@ check "TCP brings a file intact, with offloads on" cmp "$TMP/sent" "$TMP/receive
 equal "no segment was damaged or out of order" \
 	"$(kernel_counter receiver TcpInCsumErrors) $(kernel_counter receiver TcpExtTCPOFOQueue)" '0 0'
 
-inside receiver nft -f - <<<'table netdev guard { chain in {
-	type filter hook ingress device both priority 0; ip saddr 10.2.0.1 drop; }; }' 2>/dev/null
-if (($? == 0)); then
+if inside receiver nft -f - <<<'table netdev guard { chain in {
+	type filter hook ingress device both priority 0; ip saddr 10.2.0.1 drop; }; }' 2>/dev/null; then
 	equal "a firewall on the link sees its frames" "$(answers 2 10.2.0.2)" 0
 	inside receiver nft flush ruleset
 else

@@ -16,6 +16,7 @@ source "${BASH_SOURCE[0]%/*}/rtp.sh"
 [[ $(</sys/module/sch_reseq/parameters/ingress) == Y ]] || skip_all "the kernel has no ingress hook"
 
 # No test waits for this timeout.
+# shellcheck disable=SC2034 # for the tests
 RULE='seq rtp port 5004 timeout 1h buffer 64000 start 1'
 
 add_far() {

@@ -12,6 +12,7 @@ source "${BASH_SOURCE[0]%/*}/recipes.sh"
 load_link_module
 
 SIZES=(--timeout 20ms --buffer 64kB)
+# shellcheck disable=SC2034 # for the tests
 times_are_exact || SIZES=(--timeout 500ms --buffer 1MB)
 
 as_documented link-bench

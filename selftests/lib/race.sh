@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2153,SC2154 # the test and kernel.sh set them
 #
 # For tests that work on one CPU while another sends. $SENDERS lists the floods, each as
 # "DEV ORDER FLOWS [WORD...]".

@@ -82,7 +82,7 @@ holding() {
 # anew [NETNS]: an anchor whose qdisc holds packets
 anew() {
 	ip ${1:+-n "$1"} link add anchor up type ifb &&
-		tc ${1:+-n "$1"} qdisc add dev anchor root reseq ${lasting%far,far2} far2 &&
+		tc ${1:+-n "$1"} -batch - <<<"qdisc add dev anchor root reseq ${lasting%far,far2} far2" &&
 		wait_until holding "$@"
 }
 

@@ -90,21 +90,24 @@ static bool is_answered(int fd, u32 crc)
 int main(int argc, char **argv)
 {
 	unsigned int count, right = 0;
+	int addresses = argc - 3;
 	u64 seed = 1;
 	u16 port;
 
 	if (argc < 3 || (argc == 3) != !strcmp(argv[1], "serve"))
 		errx(2, "usage: short_connections serve PORT | COUNT PORT ADDRESS...");
 	port = strtoul(argv[2], NULL, 10);
-	if (argc == 3)
+	if (!addresses) {
 		serve(port);
+		return EXIT_SUCCESS;
+	}
 	count = strtoul(argv[1], NULL, 10);
 	for (unsigned int done = 0; done < count; done += AT_ONCE) {
 		int batch = min(count - done, AT_ONCE), fds[AT_ONCE];
 		u32 crcs[AT_ONCE];
 
 		for (int i = 0; i < batch; i++)
-			fds[i] = begin_connection(argv[3 + i % (argc - 3)], port);
+			fds[i] = begin_connection(argv[3 + i % addresses], port);
 		for (int i = 0; i < batch; i++)
 			crcs[i] = send_request(fds[i], &seed);
 		for (int i = 0; i < batch; i++)

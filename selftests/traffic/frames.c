@@ -276,7 +276,7 @@ static bool keep_fragment(struct parts *parts, const struct frame_spec *spec)
 		return !offset;
 	memmove(piece, parts->transport + offset, len);
 	parts->end = piece + len;
-	if (spec->ipv6) {
+	if (parts->next_header) {
 		put_be(parts->transport,
 		       (u64)*parts->next_header << 56 | (u64)(offset | more) << 32 | id, 8);
 		*parts->next_header = IPPROTO_FRAGMENT;

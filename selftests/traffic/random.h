@@ -16,7 +16,7 @@ static inline u64 random_next(u64 *seed)
 
 static inline u64 random_below(u64 *seed, u64 limit)
 {
-	return random_next(seed) % limit;
+	return random_next(seed) % (limit ?: 1);
 }
 
 #endif

@@ -90,11 +90,12 @@ static bool mark_legs(struct division *division, const struct group *group,
 static int by_item(const void *a, const void *b)
 {
 	const struct mark *one = a, *other = b;
+	int order;
 
 	if (one->item.number != other->item.number)
 		return one->item.number < other->item.number ? -1 : 1;
-	return memcmp(&one->item, &other->item, sizeof(one->item)) ?:
-								     other->is_named - one->is_named;
+	order = memcmp(&one->item, &other->item, sizeof(one->item));
+	return order ? order : other->is_named - one->is_named;
 }
 
 static u32 part_of(u32 *parent, u32 member)
@@ -174,8 +175,9 @@ static bool make_parts(struct groups *parts, const struct group *group, struct d
 	for (u32 member = 0; member < group->count; member++) {
 		u32 first = part_of(division->parent, member);
 
-		place[member] =
-			first == member ? add_group(parts, &empty) - parts->list : place[first];
+		place[member] = first == member ? parts->count : place[first];
+		if (place[member] >= parts->count)
+			add_group(parts, &empty);
 		add_member(&parts->list[place[member]], group->flows[member]);
 	}
 	for (const struct mark *mark = division->marks; mark < division->marks + division->count;
@@ -299,9 +301,10 @@ struct groups groups_make(const struct measurement *measurement)
 			at++;
 		if (at == by_probe.count)
 			add_group(&by_probe,
-				  &(struct group){ probe,
-						   .advice = { probe->options,
-							       measurement->traffic->within } });
+				  &(struct group){
+					  probe,
+					  .advice = { .options = probe->options,
+						      .selector = measurement->traffic->within } });
 		add_member(&by_probe.list[at], measurement->flows[i]);
 	}
 	for (size_t i = 0; i < by_probe.count; i++)

@@ -63,7 +63,7 @@ void paths_init(struct paths *paths, struct leg *const *legs, u32 leg_count, u8 
 	/* Of those that tell as many apart, the first is the least likely to be lost on the way. */
 	static const u8 ways[] = { TC_RESEQ_PATH_BY_SOURCE, TC_RESEQ_PATH_BY_DESTINATION,
 				   TC_RESEQ_PATH_BY_VLAN, TC_RESEQ_PATH_BY_DEV, PATH_BY_ROUTE };
-	const struct leg *firsts[TC_RESEQ_MAX_PATHS];
+	const struct leg *firsts[TC_RESEQ_MAX_PATHS] = {};
 
 	*paths = (struct paths){ .by = TC_RESEQ_PATH_BY_ORDER, .count = 1 };
 	for (size_t i = 0; i < ARRAY_SIZE(ways) && leg_count > 1; i++) {
@@ -230,7 +230,7 @@ void paths_finish(struct paths *paths, const struct reordering *order, bool is_c
 	for (struct path *path = paths->list; path < end; path++)
 		least_lag = fmin(least_lag, mean_lag(path));
 	for (struct path *path = paths->list; path < end; path++) {
-		u64 due = path->numbers_passed / (is_copied ? 1 : paths->count);
+		u64 due = path->numbers_passed / (is_copied ? 1 : end - paths->list);
 
 		path->skew = llround(mean_lag(path) - least_lag);
 		path->missed = due - min(due, path->steps + path->reordered);

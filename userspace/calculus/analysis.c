@@ -37,11 +37,13 @@ struct schedule {
 	u64 clock;
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument */
 #define for_each_crossing(crossing, schedule, port)                                       \
 	for (const struct crossing *crossing =                                            \
 		     (schedule)->ports.crossings + (schedule)->ports.ranges[port].first;  \
 	     crossing < (schedule)->ports.crossings + (schedule)->ports.ranges[port].end; \
 	     crossing++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Depth first through each port's inputs. */
 static void order_ports(struct schedule *schedule, size_t port_count)

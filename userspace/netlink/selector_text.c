@@ -144,7 +144,7 @@ static int refuse_protocol(const char *text, struct error *error)
 static int parse_item(const char *text, enum selector_field field, union selector_item *item,
 		      struct error *error)
 {
-	u64 number;
+	u64 number = 0;
 
 	if (selector_field_is_address(field))
 		return parse_prefix(text, &item->prefix, error);

@@ -69,7 +69,8 @@ static int take_word(const struct config_file *file, const struct line *line, si
 			return error_set(error, "%s needs a value", word);
 		value = line->words[++*at].text;
 	}
-	if (find_among(file->extension->flags, flag->name, strlen(flag->name)))
+	if (file->extension->take &&
+	    find_among(file->extension->flags, flag->name, strlen(flag->name)))
 		return file->extension->take(file->extension->context, flag->val, value, error);
 	return apply_flag_take(file->desired, description, flag->val, value, error);
 }

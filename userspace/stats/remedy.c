@@ -69,10 +69,11 @@ static void print_options(FILE *out, const struct reseq_options *change, bool as
 {
 	struct reseq_options simple = *change;
 	struct options_text words;
-	char *rest = words.text, *keyword;
+	char *rest, *keyword;
 
 	simple.given &= ~RESEQ_OPTION(PATH_TIMEOUTS);
 	words = options_format(&simple);
+	rest = words.text;
 	while ((keyword = strtok_r(NULL, " ", &rest))) {
 		if (as_flags && strchr(keyword, '_'))
 			*strchr(keyword, '_') = '-';

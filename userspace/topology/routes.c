@@ -74,9 +74,11 @@ static u32 latest_to(struct routes *routes, u32 node)
 	return index < routes->count && routes->legs[index].node == node ? index : NET_NONE;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument */
 #define for_each_leg_to(index, routes, node)                         \
 	for (u32 index = latest_to(routes, node); index != NET_NONE; \
 	     index = (routes)->legs[index].sibling)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Makes the leg from @from to @node the current one. */
 static int take_leg(struct builder *builder, u32 from, u32 port, u32 node, struct error *error)
