@@ -220,7 +220,7 @@ static int take_handle(struct table *table, struct filter *filter, const struct 
 
 static int reseq_filter_change(struct net *net, struct sk_buff *request, struct tcf_proto *tp,
 			       unsigned long base, u32 handle, struct nlattr **tca, void **arg,
-			       u32 flags, struct netlink_ext_ack *extack)
+			       FILTER_CHANGE_FLAGS, struct netlink_ext_ack *extack)
 {
 	struct table *table = rtnl_dereference(tp->root);
 	const struct nlattr *opt = tca[TCA_OPTIONS];

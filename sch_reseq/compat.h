@@ -86,6 +86,13 @@ static inline bool tc_qdisc_stats_dump(struct Qdisc *sch, unsigned long cl,
 	}
 #endif
 
+/* What the change of tcf_proto_ops takes before its extack */
+#ifdef HAVE_FILTER_FLAGS
+#define FILTER_CHANGE_FLAGS u32 flags
+#else
+#define FILTER_CHANGE_FLAGS bool replace, bool rtnl_held
+#endif
+
 #ifndef DEV_STATS_INC
 #define DEV_STATS_INC(dev, field) ((dev)->stats.field++)
 #endif

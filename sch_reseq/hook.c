@@ -368,8 +368,8 @@ static __always_inline bool is_plainly_other(struct reseq_sched *q, const struct
 {
 	const struct reseq_config *config = rcu_dereference(q->fallback.config);
 
-	return !rcu_access_pointer(q->filter_list) && config && skb->protocol == htons(ETH_P_IP) &&
-	       skb_headlen(skb) > RESEQ_PLAIN_HEADERS_LEN &&
+	return config && config->rule.shortcut && !rcu_access_pointer(q->filter_list) &&
+	       skb->protocol == htons(ETH_P_IP) && skb_headlen(skb) > RESEQ_PLAIN_HEADERS_LEN &&
 	       reseq_rules_out(&config->rule, skb->data);
 }
 

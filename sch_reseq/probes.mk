@@ -8,6 +8,7 @@ probes := \
 	$(call probe,linux/hrtimer.h,hrtimer_setup,HRTIMER_SETUP) \
 	$(call probe,linux/netdevice.h,dev_sw_netstats_tx_add,NETSTATS_TX_ADD) \
 	$(call probe,linux/netdevice.h,netns_immutable,NETNS_IMMUTABLE) \
+	$(call probe,net/act_api.h,TCA_ACT_FLAGS_NO_RTNL,FILTER_FLAGS) \
 	$(call probe,net/gen_stats.h,gnet_stats_basic_sync,STATS_BASIC_SYNC) \
 	$(call probe,net/gso.h,skb_gso_segment,NET_GSO_H) \
 	$(call probe,net/netdev_lock.h,netdev_lockdep_set_classes,NETDEV_LOCK_H) \

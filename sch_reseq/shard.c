@@ -80,7 +80,7 @@ void reseq_shards_set_limits(struct Qdisc *sch, const struct reseq_options *opti
 }
 
 /* Under RTNL. Stops every engine, whether the qdisc is a queue or works at ingress. */
-void reseq_lock_all(struct Qdisc *sch)
+void reseq_lock_all(struct Qdisc *sch) __acquires(qdisc_lock(sch))
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 
@@ -91,7 +91,7 @@ void reseq_lock_all(struct Qdisc *sch)
 	}
 }
 
-void reseq_unlock_all(struct Qdisc *sch)
+void reseq_unlock_all(struct Qdisc *sch) __releases(qdisc_lock(sch))
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 

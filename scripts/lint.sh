@@ -66,8 +66,8 @@ if only "^$modules/" >/dev/null; then
 	checkpatch=("$source/scripts/checkpatch.pl" --no-tree --quiet --terse --no-summary --show-types)
 	run checkpatch "${checkpatch[@]}" --file {} < <(only "^$modules/.*\.[ch]\$" compat)
 	# Its macros adapt one function's signature to another's.
-	run 'checkpatch on compat.h' "${checkpatch[@]}" --ignore MACRO_WITH_FLOW_CONTROL,MACRO_ARG_UNUSED \
-		--file {} < <(only "^$modules/compat")
+	run 'checkpatch on compat.h' "${checkpatch[@]}" \
+		--ignore MACRO_WITH_FLOW_CONTROL,MACRO_ARG_UNUSED,COMPLEX_MACRO --file {} < <(only "^$modules/compat")
 	check_module 6.1
 	check_module 6.12
 fi

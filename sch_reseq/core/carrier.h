@@ -67,10 +67,10 @@ static inline bool has_magic(const struct reseq_carrier *carrier, const u8 *head
 	return (*header & carrier->magic_mask) == carrier->magic;
 }
 
-/* Whether an IPv4 packet, of over RESEQ_PLAIN_HEADERS_LEN bytes, is certainly not for @rule. */
+/* For a @rule with a short cut, and IPv4 of over RESEQ_PLAIN_HEADERS_LEN bytes. */
 static __always_inline bool reseq_rules_out(const struct reseq_rule *rule, const u8 *ip)
 {
-	if (!rule->shortcut || ip[0] != 0x45 || ipv4_is_fragment(ip))
+	if (ip[0] != 0x45 || ipv4_is_fragment(ip))
 		return false;
 	return ip[9] != RESEQ_PROTO_UDP ||
 	       !has_magic(rule->carrier, ip + RESEQ_PLAIN_HEADERS_LEN) ||

@@ -341,13 +341,21 @@ static noinline enum reseq_verdict receive_other(struct reseq_engine *engine,
 	u64 ahead = reseq_distance(flow->rule, flow->next, reading->number);
 	u64 number = flow->next + ahead;
 
-	if (flow->mode == RESEQ_BYTES && reseq_tcp_is_plainly_next(flow, reading))
-		return deliver(engine, flow, packet, flow->next + ((u64)reading->span << 32), now);
 	begin_note(reading, packet, cost);
 	if (likely(!flow->mode && reseq_is_ahead(flow->rule, ahead) &&
 		   !reseq_before(flow_top(flow) + RESEQ_NEAR, number)))
 		return receive_ahead(engine, flow, packet, number, now);
 	return take_long_way(engine, flow, reading, packet, false, now);
+}
+
+static noinline enum reseq_verdict receive_segment(struct reseq_engine *engine,
+						   struct reseq_flow *flow,
+						   const struct reseq_reading *reading,
+						   struct reseq_packet *packet, u32 cost, u64 now)
+{
+	if (likely(reseq_tcp_is_plainly_next(flow, reading)))
+		return deliver(engine, flow, packet, flow->next + ((u64)reading->span << 32), now);
+	return receive_other(engine, flow, reading, packet, cost, now);
 }
 
 /* The short way: in a plain flow, packet N and those just beyond the others need no guess. */
@@ -358,6 +366,8 @@ static __always_inline enum reseq_verdict receive(struct reseq_engine *engine,
 {
 	if (likely(!reseq_distance(flow->rule, flow->next, reading->number) && !flow->mode))
 		return deliver(engine, flow, packet, flow->next + 1, now);
+	if (flow->mode == RESEQ_BYTES)
+		return receive_segment(engine, flow, reading, packet, cost, now);
 	return receive_other(engine, flow, reading, packet, cost, now);
 }
 

@@ -64,6 +64,8 @@ send() {
 
 # measure COMMAND...
 measure() {
+	local arrived
+
 	add_netns sender
 	printf 'link add %s type dummy\n' eth0 eth1 | ip -n sender -batch -
 	build sender 1 "$@"
@@ -75,8 +77,10 @@ measure() {
 	build sender 1 "$@"
 	build receiver 2 "$@"
 	send "$* through"
-	(($(kernel_counter receiver IpInAddrErrors) + $(kernel_counter receiver IpExtInNoRoutes) == 2 * PACKETS)) ||
-		{ echo "$*: packets were lost or repeated: the figure is void" && exit 1; }
+	arrived=$(($(kernel_counter receiver IpInAddrErrors) + $(kernel_counter receiver IpExtInNoRoutes)))
+	# PRP loses the first.
+	((arrived == 2 * PACKETS || arrived == 2 * PACKETS - 1)) ||
+		{ echo "$*: $arrived of $((2 * PACKETS)) packets arrived: the figure is void" && exit 1; }
 	ip -all netns del
 }
 

@@ -11,7 +11,8 @@ source "$TOP/selftests/lib/rtp.sh"
 need ping tcpdump tshark
 preload iperf3
 LEGS=(--dev eth0 --dev eth1)
-TRANSFER=(--bytes 6M --congestion cubic)
+# So long that it hardly matters whether CUBIC leaves slow start early; see without_hystart.
+TRANSFER=(--bytes 16M --congestion cubic)
 
 # at_least NAME VALUE FACTOR OTHER
 at_least() {
@@ -23,7 +24,6 @@ batch tc receiver 'qdisc add dev eth0 root netem delay 1ms' 'qdisc add dev eth1 
 ip -n sender address add 10.0.1.1/24 dev eth1
 ip -n receiver address add 10.0.1.2/24 dev eth1
 
-without_hystart
 set_legs 'delay 1ms' 'rate 40mbit delay 30ms'
 transfer 10.0.1.2 "${TRANSFER[@]}"
 single=$goodput
@@ -37,7 +37,7 @@ equal "and sends nothing twice" "$retransmissions $out_of_order" '0 0'
 
 note_rule eth0 eth1
 tc -n receiver qdisc del dev "$anchor" root
-transfer 10.2.0.2 "${TRANSFER[@]}"
+transfer 10.2.0.2 --bytes 3M
 at_least "without the qdisc, it retransmits" "$retransmissions" 1 10
 note "Mbit/s: one link $single; sprayed and ordered $ordered; sprayed $goodput"
 

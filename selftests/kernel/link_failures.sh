@@ -93,8 +93,8 @@ equal "and used again when it returns" "$(shares 40)" '30 10'
 ip -n receiver link del eth1
 equal "one that disappears leaves the other" "$(shares 40 2>/dev/null | cut -d ' ' -f 1)" 40
 ip -n receiver link set eth0 down
+# shellcheck disable=SC2016 # for eval
 check "with none left, the link has no carrier" \
-	# shellcheck disable=SC2016 # for eval
 	wait_until eval '[[ $(ip -n sender link show both) == *NO-CARRIER* ]]'
 
 kernel_done

@@ -59,7 +59,9 @@ if [[ ${emulator[$RESEQ_KERNEL]:-} ]]; then
 	machine+=(-virtfs 'local,path=/,mount_tag=files,readonly=on,security_model=none,multidevs=remap')
 else
 	busybox=$(command -v busybox)
-	machine=(qemu-system-x86_64 -M q35 -serial chardev:console -serial chardev:output
+	# QEMU 7.2 now and then garbles the flags at a cmpxchg16b, which corrupts the guest's slabs.
+	machine=(qemu-system-x86_64 -M q35 -cpu 'qemu64,-cx16'
+		-serial chardev:console -serial chardev:output
 		-serial chardev:resume)
 fi
 # With programs at fixed addresses QEMU reuses its translations, and runs several times as fast.

@@ -206,7 +206,7 @@ int options_parse_text(struct reseq_options *options, const char *text, struct e
 int options_parse_one(struct reseq_options *options, const char *keyword, const char *value,
 		      struct error *error)
 {
-	char *words[] = { (char *)keyword, (char *)value };
+	char *words[] = { (char *)keyword, (char *)value, "" };
 	const struct keyword *row = find_keyword(keyword);
 	char text[MAX_TEXT + 1], *equals;
 
