@@ -62,27 +62,29 @@ build/selftests/bench/engine: selftests/bench/engine.c build/obj/libtest.a build
 
 # These install packages first, and so build in a second make, which finds the libraries.
 BUILD = $(MAKE) -s --no-print-directory -j$(shell nproc)
-SUITES := 6.12 6.1 host 6.12-smp 6.1-smp
+SHORT_TESTS := batches|classifier|ingress[.]|link[.]
+SUITES := 6.12@1/2 6.12@2/2 6.12-smp '6.1:$(SHORT_TESTS)|apply[.]|parents|traces' host
 FUZZ_OPTIONS ?= -max_total_time=600
 
 # The debug kernel is over ten times as slow, so it does without other people's programs and files.
 DEBUG_LEFT_OUT := example|gstreamer|public_captures|testbench|worst_case
 DEBUG_SUITES := $(foreach i,1 2,'debug@$i/2:!$(DEBUG_LEFT_OUT)') debug-smp rt rt-smp
+SHORT_DEBUG_SUITES := debug-smp 'debug:$(SHORT_TESTS)|apply[.]|debug/'
 
 # An Arm guest has few programs. The short list is CI's.
 ARM_TESTS := carriers|ingress[.]|traces|unaligned
-PORTS := ports@1/2 ports@2/2 5.10 newest 5.10-smp newest-smp 'arm64:$(ARM_TESTS)' 'armhf:$(ARM_TESTS)'
-SHORT_TESTS := batches|ingress[.]|link[.]
+PORTS := ports@1/2 ports@2/2 5.10 6.1 newest 5.10-smp 6.1-smp newest-smp \
+	'arm64:$(ARM_TESTS)' 'armhf:$(ARM_TESTS)'
 SHORT_PORTS := 'ports:builds|musl' '5.10:$(SHORT_TESTS)' 'newest:$(SHORT_TESTS)' armhf:unaligned
 
-.PHONY: demo test test-field test-debug test-ports test-ports-short fuzz bench
+.PHONY: demo test test-field test-debug test-debug-short test-ports test-ports-short fuzz bench
 
 demo: ## Put iperf3's stream back in order, in a real kernel under QEMU
 	@scripts/deps.sh build guest
 	@$(BUILD) tools
 	@selftests/vm/run.sh 6.12 selftests/demo.sh
 
-test: ## The selftests, with Debian's 6.1 and 6.12 under QEMU
+test: ## The selftests, with Debian's 6.12 under QEMU, and some with 6.1
 	@scripts/deps.sh build guest test
 	@$(BUILD) selftests
 	@selftests/run.sh $(SUITES)
@@ -98,7 +100,10 @@ test-debug: ## The selftests with PREEMPT_RT, and with KASAN, lockdep and fault 
 	@selftests/vm/fetch.sh debug >/dev/null
 	@selftests/run.sh $(DEBUG_SUITES)
 
-test-ports: ## Linux 5.10 and the newest, Arm, big-endian, musl, other versions of tc, Debian 13
+test-debug-short: DEBUG_SUITES := $(SHORT_DEBUG_SUITES)
+test-debug-short: test-debug ## Only the races and the datapath, with KASAN and lockdep
+
+test-ports: ## Linux 5.10, 6.1 and the newest, Arm, big-endian, musl, other versions of tc, Debian 13
 	@scripts/deps.sh build guest test ports
 	@$(BUILD) guest-tools
 	@selftests/run.sh $(PORTS)

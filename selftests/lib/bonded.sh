@@ -22,12 +22,10 @@ set_delays() {
 
 # lose_one_in N: at each of the receiver's links, by count, so that runs repeat
 lose_one_in() {
-	local link
-
-	for link in eth0 eth1; do
-		echo "qdisc add dev $link clsact"
-		echo "filter add dev $link ingress matchall action pass random determ drop $1"
-	done | tc -n receiver -batch -
+	printf '%s\n' 'qdisc add dev eth0 clsact' 'qdisc add dev eth1 clsact' \
+		"filter add dev eth0 ingress matchall action pass random determ drop $1" \
+		"filter add dev eth1 ingress matchall action pass random determ drop ${2:-$1}" |
+		tc -n receiver -batch -
 }
 
 lose_nothing() {

@@ -46,7 +46,12 @@ new_bench() {
 	as_documented bond-clean
 	as_documented bond
 	set_delays "$fast" "$slow" "$back" "$1"
-	[[ ! $loss ]] || lose_one_in "$loss"
+	# Two links that lost in step would cost TCP one slowdown for both losses.
+	if [[ $loss && $1 == 20 ]]; then
+		lose_one_in $((loss * 9 / 10)) $((loss * 9 / 8))
+	elif [[ $loss ]]; then
+		lose_one_in "$loss"
+	fi
 	[[ ! $swings ]] || in_background sender swing bash -c \
 		"$(declare -p fast slow; declare -f swing); swing $1"
 }
