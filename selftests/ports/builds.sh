@@ -12,5 +12,6 @@ for arch in "${!triplet[@]}"; do
 done
 # The list of the files that the plugin needs is kept by hand.
 check "the router's plugin" make -s -C "$TOP" build/router/q_reseq.so PKG_CONFIG=false &&
-	check "lacks no function" env LD_BIND_NOW=1 LD_PRELOAD="$TOP/build/router/q_reseq.so" tc -V
+	check "lacks no function" unshare -rn \
+		env LD_BIND_NOW=1 LD_PRELOAD="$TOP/build/router/q_reseq.so" tc -V
 tap_done
