@@ -22,7 +22,7 @@ few_modules() {
 
 	for top in /lib /usr/lib; do
 		echo "path-exclude=$top/modules/*/kernel/*.ko*"
-		for pattern in 'net/sched/*' 'drivers/net/ifb.*' 'drivers/net/veth.*'; do
+		for pattern in 'net/sched/*' drivers/net/{dummy,ifb,veth}'.*'; do
 			echo "path-include=$top/modules/*/kernel/$pattern"
 		done
 	done

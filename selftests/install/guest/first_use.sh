@@ -46,7 +46,7 @@ matches "the link reorders iperf3's stream" "$(stream)" '^[1-9][0-9]{2} [0-9]+ 8
 check "the README's commands" runuser --login user -c 'bash -e /opt/readme.sh'
 matches "none is out of order now, and none is lost" "$(stream)" '^0 0 8[0-9]{2}$'
 
-ip link add leg type veth peer other
+ip link add leg type dummy
 check "reseq link add loads the link's module" reseq link add both --dev leg --copy --auto
 check "which unloads once the link is deleted" bash -ec 'reseq link del both; rmmod reseq_link'
 tap_done
