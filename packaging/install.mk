@@ -65,4 +65,4 @@ deb: ## The Debian packages reseq and reseq-dkms, in build/
 
 test-install: ## Install both ways in a private Debian system, and boot that (as root)
 	@scripts/deps.sh guest test-install
-	@selftests/install/run.sh || test $$? = 4 # skipped
+	@selftests/install/run.sh $(WAYS) || test $$? = 4 # skipped
