@@ -41,7 +41,7 @@ module: headers-found ## sch_reseq.ko and reseq_link.ko
 	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" modules
 
 router: headers-found build/router/q_reseq.so ## Only the qdisc and the plugin, in build/router
-	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" obj-m=sch_reseq.o modules
+	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" WITHOUT_LINK=y modules
 	$(CROSS_COMPILE)objcopy --strip-debug -R .BTF sch_reseq.ko build/router/sch_reseq.ko
 
 # In one step and every time, so that no object of another compiler's gets in.

@@ -83,7 +83,7 @@ static void note_wild(struct reseq_arrival *arrival)
 static bool has_no_sequence(const struct reseq_flow *flow, u64 now)
 {
 	u64 copies = flow->counters.duplicates + flow->counters.copies_passed;
-	u64 numbers = flow->counters.delivered + flow->held_packets;
+	u64 numbers = flow->counters.delivered + flow->counters.late + flow->held_packets;
 	u64 too_many = numbers > 1 ? numbers * TC_RESEQ_MAX_PATHS :
 				     max_t(u64, FIRST_COPIES, flow->rule->paths);
 

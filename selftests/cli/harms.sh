@@ -32,6 +32,7 @@ stalled_leg
 seen "they are copies" 0/300/0/0/0/0 --key id
 restart_on_two_legs
 seen "one restart" 0/400/0/1/0/0
+copies_of_late_packets
 short_counters
 seen "no restart" 0/0/0/0/0/0
 lap_behind_gap 130000 16

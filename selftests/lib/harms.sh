@@ -87,6 +87,13 @@ restart_on_two_legs() {
 		"20800..20999 0..199 | restarts 1 lost 0 "
 }
 
+copies_of_late_packets() {
+	arrivals 12 i '(i + 5) % 6 + 1' | in_time >in
+	through seq rtp timeout 0 buffer 0 start 1 late pass overflow flush
+	equal "the copies of late packets are no counter that stands still" \
+		"$(counted duplicates unnumbered)" "duplicates 6 unnumbered 0 "
+}
+
 short_counters() {
 	arrivals 500 i 'i % 16' '"mark=" i' | in_time >in
 	through seq raw base udp offset 3 bits 4 timeout 10ms buffer 64000

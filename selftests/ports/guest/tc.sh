@@ -19,7 +19,7 @@ matches "shows a flow" "$(tc -s class show dev near)" 'rtp 10.0.0.1:4000 > 10.0.
 check "a change" tc qdisc change dev near root handle 1: reseq timeout 3600s port 5004,6000-6010 \
 	paths 2 path far 1ms
 equal "in JSON that jq reads" "$(tc -j qdisc show dev near |
-	jq -c '.[0].options | [.seq, .timeout_ns, .buffer, .paths]')" '["rtp",3600000000000,65536,2]'
+	jq -c '.[0].options | [.seq, .timeout_ns, .buffer_bytes, .paths]')" '["rtp",3600000000000,65536,2]'
 
 check "a class" tc class add dev near classid 1:7 reseq seq rtag untag timeout 1s buffer 1m
 matches "shows its options" "$(tc class show dev near)" '1:7 .*seq rtag timeout 1s buffer 1048576 .*untag'
