@@ -132,17 +132,23 @@ rebase gre
 measure 'no rule, not UDP' fq '' '' rising 1 gre
 
 # at_ingress NAME TARGET COUNTER ORDER FLOWS [WORD...]: under the qdisc of $rules, whose counter
-# must have had every packet
+# must have had every packet. The kernel's background work only adds, so the least of three counts.
 at_ingress() {
-	local with without
+	local with=() without=()
 
-	without=$(cost near "${@:4}")
-	commands tc "${rules[@]}" || exit
-	with=$(cost near "${@:4}")
-	row "$1" $((with - without)) fq "$2"
-	none_discarded ifb
-	((total[$3] >= 2 * PACKETS - 16)) || { echo "only ${total[$3]} were $3: void" && exit 1; }
-	tc qdisc del dev ifb root
+	for _ in 1 2 3; do
+		without+=("$(cost near "${@:4}")")
+		commands tc "${rules[@]}" || exit
+		with+=("$(cost near "${@:4}")")
+		none_discarded ifb
+		((total[$3] >= 2 * PACKETS - 16)) || { echo "only ${total[$3]} were $3: void" && exit 1; }
+		tc qdisc del dev ifb root
+	done
+	row "$1" $(($(least "${with[@]}") - $(least "${without[@]}"))) fq "$2"
+}
+
+least() {
+	printf '%s\n' "$@" | sort -n | head -1
 }
 
 # by_port COUNT: that many classes, the last of them for port 5004
