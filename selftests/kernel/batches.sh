@@ -102,8 +102,12 @@ gro() {
 }
 
 send
-equal "UDP_SEGMENT: without reseq, the batches travel whole and stay out of order" \
-	"$wire | $socket" "1:11 1:1 1:31 1:21 1:36 1:1 1:51 | $(numbered 1 "${BATCHES[@]}")"
+equal "UDP_SEGMENT: without reseq, they stay out of order" "$socket" "$(numbered 1 "${BATCHES[@]}")"
+if linux_since 5.11; then
+	equal "and the batches travel whole" "$wire" "1:11 1:1 1:31 1:21 1:36 1:1 1:51"
+else
+	skip "and the batches travel whole" "this veth splits them"
+fi
 
 as_documented shaped-reseq sender
 send
@@ -117,7 +121,9 @@ send 11..20 1..10
 judge "a batch that fits only in part" sender eth0 "$(numbered 1 1..14)" delivered 14 overflows 6
 tc -n sender qdisc del dev eth0 root
 
-if command -v ethtool >/dev/null; then
+if ! linux_since 5.13; then
+	skip GRO "this veth has none"
+elif command -v ethtool >/dev/null; then
 	ip netns exec sender ethtool -K eth0 tx-udp-segmentation off tx-gso-list off tso off
 	ip netns exec receiver sh -c 'echo 500000 >/sys/class/net/eth0/gro_flush_timeout'
 	gro GRO rx-udp-gro-forwarding on

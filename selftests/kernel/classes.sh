@@ -40,7 +40,8 @@ matches "a class shows its rule and its traffic" "$(tc -s class show dev near cl
 	'seq rtp timeout 3600s buffer 64000 .*Sent 300 bytes 3 pkt'
 
 before=$(tc class show dev near)
-refuses "a class that a filter uses stays" 2 'a filter still points' tc class del dev near classid 1:1
+linux_since 5.12 && reason='a filter still points' || reason=busy
+refuses "a class that a filter uses stays" 2 "$reason" tc class del dev near classid 1:1
 # shellcheck disable=SC2086 # these are lists
 {
 	refuses "minors end at 7fff" 2 'minor from 1 to 7fff' tc $class 1:8000 reseq "${RULE[@]}"

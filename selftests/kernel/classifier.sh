@@ -66,7 +66,8 @@ matches "tc shows it" "$(tc filter show dev near)" \
 	'handle 0xa src 10.0.0.0/8 classid 1:1 .*handle 0x14 port 5004 classid 1:2'
 matches "in JSON too" "$(tc -j filter show dev near)" \
 	'"options":\{"handle":"0x1e","proto":"udp","classid":"1:3"\}'
-refuses "its class stays" 2 'a filter still points' tc class del dev near classid 1:1
+linux_since 5.12 && reason='a filter still points' || reason=busy
+refuses "its class stays" 2 "$reason" tc class del dev near classid 1:1
 check "until it goes" tc -batch - <<-EOF
 	filter del dev near parent 1: prio 1 handle 10 reseq
 	class del dev near classid 1:1

@@ -38,6 +38,11 @@ times_are_exact() {
 	[[ ${RESEQ_CLOCK:-} == instruction && ${RESEQ_KERNEL:-} != @(debug|rt) ]]
 }
 
+# linux_since VERSION: for what a test needs of the kernel's own devices and messages
+linux_since() {
+	printf '%s\n' "$1" "$(</proc/sys/kernel/osrelease)" | sort -VC
+}
+
 # commands TOOL COMMAND...
 commands() {
 	printf '%s\n' "${@:2}" | "$1" -batch -
