@@ -21,7 +21,12 @@ listen
 hook "$RULE ingress far"
 arrive near '3 2 1'
 collect
-equal "the hook keeps both" "$got | $early_stamps $((napi_id > 0))" '1 2 3 | 2 1'
+equal "the hook keeps the time" "$got | $early_stamps" '1 2 3 | 2'
+if linux_since 5.13; then
+	check "and the queue" test "$napi_id" -gt 0
+else
+	skip "and the queue" "this veth has no NAPI"
+fi
 
 # in_batches DEV COMMAND...: netem lets its packets go 32 at a time
 in_batches() {
@@ -111,6 +116,11 @@ read_totals anchor
 equal "TCP's large packets are ordered whole" \
 	"$((total[delivered] > 100 && $(at_ip) - before < 1000))$(totals_like reordered _ drops _)" \
 	'1 reordered 0 drops 0'
+
+if ! linux_since 5.13; then
+	skip GRO "this veth has none"
+	kernel_done
+fi
 
 # batches NAME PACKETS-AT-IP WANTED RANGE...: GRO joins each range into one packet
 batches() {

@@ -104,13 +104,13 @@ mkdir "$TMP/cgroup"
 mount -t cgroup2 none "$TMP/cgroup" && defer "umount $TMP/cgroup"
 [[ ${RESEQ_KERNEL:-} ]] && echo +memory >"$TMP/cgroup/cgroup.subtree_control"
 mkdir "$group" && defer "rmdir $group"
-if [[ -e $group/memory.stat ]]; then
+if grep -qs '^kernel ' "$group/memory.stat"; then
 	(echo $BASHPID >"$group/cgroup.procs" && fresh_qdisc "${RULE[@]}" window 32767 flows 32768)
 	charged=$(awk '$1 == "kernel" { print $2 }' "$group/memory.stat")
 	# The table is rounded up to huge pages, and each CPU charges ahead in batches.
 	check "$name" test "$charged" -gt $((32768 * 256)) -a "$charged" -lt $((32768 * 400 + (2 << 20)))
 else
-	skip "$name" "no memory controller"
+	skip "$name" "no memory controller that sums the kernel's share"
 fi
 
 kernel_done
