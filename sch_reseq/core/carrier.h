@@ -72,9 +72,12 @@ static __always_inline bool reseq_rules_out(const struct reseq_rule *rule, const
 {
 	if (ip[0] != 0x45 || ipv4_is_fragment(ip))
 		return false;
-	return ip[9] != RESEQ_PROTO_UDP ||
-	       !has_magic(rule->carrier, ip + RESEQ_PLAIN_HEADERS_LEN) ||
-	       !ports_match(read_be32(ip + RESEQ_IPV4_HEADER_LEN), rule->port_min, rule->port_max);
+	if (ip[9] != RESEQ_PROTO_UDP)
+		return true;
+	/* One test is enough, since the rule's own packets pay for each. */
+	if (!rule->port_min)
+		return !has_magic(rule->carrier, ip + RESEQ_PLAIN_HEADERS_LEN);
+	return !ports_match(read_be32(ip + RESEQ_IPV4_HEADER_LEN), rule->port_min, rule->port_max);
 }
 
 /* reseq_read(), without its short cut. */

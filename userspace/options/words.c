@@ -190,7 +190,7 @@ int options_parse_words(struct reseq_options *options, int argc, char **argv,
 
 int options_parse_text(struct reseq_options *options, const char *text, struct error *error)
 {
-	char copy[MAX_TEXT], *words[MAX_WORDS], *rest = copy, *word;
+	char copy[MAX_TEXT], *words[MAX_WORDS] = {}, *rest = copy, *word;
 	int count = 0;
 
 	if (snprintf(copy, sizeof(copy), "%s", text) >= MAX_TEXT)
@@ -206,7 +206,7 @@ int options_parse_text(struct reseq_options *options, const char *text, struct e
 int options_parse_one(struct reseq_options *options, const char *keyword, const char *value,
 		      struct error *error)
 {
-	char *words[] = { (char *)keyword, (char *)value, "" };
+	char *words[] = { (char *)keyword, (char *)value };
 	const struct keyword *row = find_keyword(keyword);
 	char text[MAX_TEXT + 1], *equals;
 
