@@ -86,6 +86,7 @@ static int parse_path(struct reseq_options *options, char **words, const struct 
 		return 0;
 	}
 	if (path_id_parse(words[0], &path.id, error) ||
+	    /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): two_values() has seen to it */
 	    parse_time(words[1], syntax->bare_time_unit, &path.timeout, error))
 		return -1;
 	reseq_options_add_path(options, &path);
@@ -190,7 +191,7 @@ int options_parse_words(struct reseq_options *options, int argc, char **argv,
 
 int options_parse_text(struct reseq_options *options, const char *text, struct error *error)
 {
-	char copy[MAX_TEXT], *words[MAX_WORDS] = {}, *rest = copy, *word;
+	char copy[MAX_TEXT], *words[MAX_WORDS], *rest = copy, *word;
 	int count = 0;
 
 	if (snprintf(copy, sizeof(copy), "%s", text) >= MAX_TEXT)
