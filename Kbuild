@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
-obj-m := sch_reseq.o $(if $(WITHOUT_LINK),,reseq_link.o)
+obj-m := sch_reseq.o reseq_link.o
+ifdef WITHOUT_LINK
+  obj-m := sch_reseq.o
+endif
 
 objects_in = $(patsubst $(src)/%.c,%.o,$(wildcard $(1:%=$(src)/%/*.c)))
 

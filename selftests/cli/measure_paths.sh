@@ -27,14 +27,14 @@ matches "the report lists them" "$(<report)" \
 	"8, told apart by order; each keeps order.*path 2 +595 packets, 5 missed, skew 9"
 matches "and the plot" "$(<plot.svg)" "8 paths, each in order.*path 8.*Packets on each path"
 
-arrivals 3000 'i + 6.5 * (rand() < 0.3)' i | in_time >in
+arrivals 3000 'i + 6.5 * (lot() < 0.3)' i | in_time >in
 equal "paths that are chosen by lot have no loss to show" "$(paths in)" "order 1/?/0/0 2/?/0/6.5"
-arrivals 3000 'i + 8 * rand()' i | in_time >in
+arrivals 3000 'i + 8 * lot()' i | in_time >in
 matches "jitter is one path that keeps no order" "$(paths in) $(measured .rules[].rule in)" \
 	'^order 1/0/[0-9]{4}/0 seq .* port 5004$'
 for jitter in 1.5 2 2.5 3 4 5 6 8 12; do
 	for count in 60 300; do
-		arrivals $count "i + $jitter * rand()" i | in_time >in
+		arrivals $count "i + $jitter * lot()" i | in_time >in
 		measured .rules[].rule in
 	done
 done >rules

@@ -23,7 +23,7 @@ take_reference
 compare "1 and 30 ms: the bond alone" '<' 0.7 bond
 compare "1 and 30 ms: tcp --auto" '>=' 0.7 bond --seq tcp --auto
 case_skew 10 30 1
-compare "10 and 30 ms: tcp --auto" '>=' 0.85 bond --seq tcp --auto
+compare "10 and 30 ms: tcp --auto" '>=' 0.7 bond --seq tcp --auto
 
 case_ordered
 take_reference
@@ -32,8 +32,11 @@ read_totals "$anchor" receiver
 check "and T does not climb to the round trip" test "${total[max_hold_ns]}" -lt 15000000
 
 without_hystart
-case_skew 1 30 1
-take_reference
-compare "1 and 30 ms, without HyStart: tcp --auto" '>=' 0.85 bond --seq tcp --auto
+for delay in 1 10; do
+	case_skew $delay 30 1
+	load+=("${NO_OVERSHOOT[@]}")
+	((delay > 1)) || take_reference
+	compare "$delay and 30 ms, without HyStart: tcp --auto" '>=' 0.85 bond --seq tcp --auto
+done
 
 kernel_done

@@ -11,8 +11,7 @@ source "$TOP/selftests/lib/rtp.sh"
 need ping tcpdump tshark
 preload iperf3
 LEGS=(--dev eth0 --dev eth1)
-# So long that it hardly matters whether CUBIC leaves slow start early; see without_hystart.
-TRANSFER=(--bytes 16M --congestion cubic)
+TRANSFER=(--bytes 6M --congestion cubic "${NO_OVERSHOOT[@]}")
 
 # at_least NAME VALUE FACTOR OTHER
 at_least() {
@@ -24,6 +23,7 @@ batch tc receiver 'qdisc add dev eth0 root netem delay 1ms' 'qdisc add dev eth1 
 ip -n sender address add 10.0.1.1/24 dev eth1
 ip -n receiver address add 10.0.1.2/24 dev eth1
 
+without_hystart
 set_legs 'delay 1ms' 'rate 40mbit delay 30ms'
 transfer 10.0.1.2 "${TRANSFER[@]}"
 single=$goodput
@@ -37,13 +37,13 @@ equal "and sends nothing twice" "$retransmissions $out_of_order" '0 0'
 
 note_rule eth0 eth1
 tc -n receiver qdisc del dev "$anchor" root
-transfer 10.2.0.2 --bytes 3M
+transfer 10.2.0.2 "${TRANSFER[@]}"
 at_least "without the qdisc, it retransmits" "$retransmissions" 1 10
 note "Mbit/s: one link $single; sprayed and ordered $ordered; sprayed $goodput"
 
 relink "${LEGS[@]}" --copy --timeout 100ms --buffer 1MB
 (sleep 0.5 && tc -n sender qdisc change dev eth0 root netem loss 100%) &
-transfer 10.2.0.2 --bytes 2M
+transfer 10.2.0.2 --bytes 2M "${NO_OVERSHOOT[@]}"
 equal "copy: TCP does not notice that the faster leg dies" "$retransmissions $out_of_order" '0 0'
 
 # After a frame that both legs have lost, a flow cannot be sure that an old number is a copy.

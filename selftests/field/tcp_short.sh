@@ -27,8 +27,9 @@ connect 10000
 equal "10,000 of them through a table of 1,024 are intact" "$intact" 10000
 check_recipe "each found a place" table_full 0 timeouts 0
 # A sender probes for a lost tail when the slow link is late, and retransmissions never wait.
-check "only retransmissions came out of order" test "$gaps" -le "${total[copies_passed]}"
-note "$gaps segments out of order; $(kernel_counter sender TcpRetransSegs) were sent again"
+resent=$(kernel_counter sender TcpRetransSegs)
+check "no more came out of order than were sent again" test "$gaps" -le "$resent"
+note "$gaps segments out of order; $resent were sent again"
 discards_nothing "and nothing was discarded"
 
 kernel_done

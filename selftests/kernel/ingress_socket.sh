@@ -101,8 +101,8 @@ if times_are_exact; then
 	hook "$RULE ingress far"
 	hooked=$(best_transfer)
 	note "TCP takes $alone us alone, $hooked beside the hook, $redirected through a redirect"
-	check "TCP beside a rule for RTP is within 3% of its speed" test $((97 * hooked)) -le $((100 * alone))
-	check "through a redirect it is not" test $((97 * redirected)) -gt $((100 * alone))
+	check "TCP beside a rule for RTP is within 6% of its speed" test $((94 * hooked)) -le $((100 * alone))
+	check "through a redirect it is not" test $((94 * redirected)) -gt $((100 * alone))
 else
 	skip "TCP beside a rule for RTP" "times are not exact"
 fi

@@ -56,3 +56,7 @@ without_hystart() {
 	defer "echo $(<$setting) >$setting"
 	echo 0 >$setting
 }
+
+# iperf3's flags that then keep slow start from overflowing the queues
+# shellcheck disable=SC2034 # for the tests
+NO_OVERSHOOT=(--window 200K)
