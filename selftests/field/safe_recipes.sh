@@ -41,8 +41,14 @@ try rtp-reseq sender to=10.0.0.2
 try legs-reseq sender to=10.0.0.2 to=10.0.1.2
 try rtag-reseq network rtag=fast rtag=slow
 
+tunnel_is_up() {
+	inside sender send_rtp to=192.168.2.2 1..1
+	[[ $(inside sender wg show all latest-handshakes) =~ [[:space:]][1-9][0-9]*$ ]]
+}
+
 as_documented wireguard
-inside sender send_rtp to=192.168.2.2 1..1
+# A first handshake may be lost, and the next comes five seconds later.
+wait_until tunnel_is_up
 # The real packet takes the slow path. A copy with its number and a spoilt ciphertext, which
 # WireGuard will reject, goes ahead on the fast one.
 tc -n network -batch - <<-EOF
