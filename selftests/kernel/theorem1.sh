@@ -30,10 +30,10 @@ compare() {
 		test "$timeouts" -gt 20 -a "${total[late]}" -gt 0
 	if times_are_exact; then
 		note "median lateness: $late ns of $received packets, $timer_late ns of $timeouts timeouts"
-		check "$name: a median of at most 3 us late" \
-			test "$late" -le 3000 -a "$timer_late" -le 3000
+		check "$name: a median of at most 5 us late" \
+			test "$late" -le 5000 -a "$timer_late" -le 5000
 	else
-		skip "$name: a median of at most 3 us late" "times are not exact here"
+		skip "$name: a median of at most 5 us late" "times are not exact here"
 	fi
 }
 

@@ -25,6 +25,8 @@ boot_systemd() {
 	EOF
 	cat >/run/systemd/system/selftest.service <<-EOF
 		[Unit]
+		# In place of multi-user.target, which this boot does without
+		Wants=$(cd /etc/systemd/system/multi-user.target.wants && echo reseq-link@*)
 		SuccessAction=exit-force
 		FailureAction=exit-force
 		[Service]
