@@ -39,7 +39,8 @@ under() {
 	tc qdisc change dev near handle 5: reseq timeout 1h
 	play near far '0:B1 1:B3' unhurried >/dev/null
 	holds near 1 && tc qdisc replace dev near parent 1:1 handle 6: pfifo
-	equal "$1: nor when the qdisc is replaced while it holds a packet" "$?$(queued near)" 0
+	equal "$1: nor when the qdisc is replaced while it holds a packet" \
+		"$?$(queued near | grep -o 'backlog.*p')" "0${stale:-}"
 }
 
 # A filled gap, a duplicate, an overflow, a timeout and a late packet
@@ -61,6 +62,11 @@ under mqprio passes "$root mqprio $two_queues hw 0" "$child"
 schedule='base-time 0 sched-entry S 3 10000000 clockid CLOCK_TAI'
 taprio="$root taprio $two_queues $schedule"
 trace='0:1 1:3 3:2 4:5 5:6 6:7 8:-1'
+# On newer kernels it also goes on counting what any child held when that was replaced.
+commands tc 'qdisc del dev near root' "$taprio" 'qdisc add dev near parent 1:1 netem delay 100s'
+play near far 0:1 unhurried >/dev/null
+tc qdisc replace dev near parent 1:1 handle 6: pfifo
+stale=$(queued near | grep -o 'backlog.*p')
 # Adding any child stops its schedule, which must then be given again.
 under taprio passes "$taprio" "$child" "${root/add/change} taprio $schedule"
 for qdisc in 'pfifo limit 0' "$rule buffer 0 start 1"; do
