@@ -34,7 +34,8 @@ equal "and a packet of that size passes whole" "$(answers 5 -M 'do' -s 1466 10.2
 equal "also in a VLAN on the link" "$(answers 5 -M 'do' -s 1466 10.7.0.2)" 5
 equal "a larger one in fragments" "$(answers 5 -s 5000 10.2.0.2)" 5
 
-relink --dev eth0 --dev eth1 --spray "${SIZES[@]}"
+# TCP may send all of its file within the legs' skew.
+relink --dev eth0 --dev eth1 --spray --timeout 500ms --buffer 1MB
 listen_during receiver ip netns exec sender send_rtp to=10.2.0.2 1..40 batch 41..80
 equal "UDP, sprayed, singly and by UDP_SEGMENT, comes in order" "$socket" "$(numbered 1 1..80)"
 note_rule eth0 eth1

@@ -80,6 +80,11 @@ for qdisc in 'pfifo limit 0' "$rule buffer 0 start 1"; do
 done 2>/dev/null
 equal "taprio: drops leave in its counts what they do with pfifo" "${left[1]}" "${left[0]}"
 
+if ! linux_since 5.19; then
+	skip mq "tc cannot choose a packet's queue"
+	kernel_done
+fi
+
 # Under mq the same flow is sent to each queue in turn, and neither knows of the other's.
 tc -batch - <<-EOF
 	qdisc replace dev near root handle 2: mq
