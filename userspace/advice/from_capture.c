@@ -21,8 +21,8 @@ static void leave_out_tcp(struct advice *advice)
 {
 	size_t kept = 0;
 
-	for (const struct rule_advice *rule = advice->rules; rule < advice->rules + advice->count;
-	     rule++) {
+	for (const struct rule_advice *rule = advice->rules;
+	     rule && rule < advice->rules + advice->count; rule++) {
 		if (!is_for(rule, "tcp"))
 			advice->rules[kept++] = *rule;
 		else if (rule->reordered)
@@ -52,7 +52,7 @@ static void leave_out_bystanders(struct advice *advice)
 
 static void spare_untimed(struct advice *advice)
 {
-	for (struct rule_advice *rule = advice->rules; rule < advice->rules + advice->count;
+	for (struct rule_advice *rule = advice->rules; rule && rule < advice->rules + advice->count;
 	     rule++) {
 		if (rule->gives_timeout)
 			continue;

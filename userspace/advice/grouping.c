@@ -310,7 +310,8 @@ struct groups groups_make(const struct measurement *measurement)
 	for (size_t i = 0; i < by_probe.count; i++)
 		divide(&groups, &by_probe.list[i], 0);
 	free(by_probe.list);
-	for (struct group *group = groups.list; group < groups.list + groups.count; group++)
+	for (struct group *group = groups.list; group && group < groups.list + groups.count;
+	     group++)
 		group->meets_strangers |= meets_strangers(group, measurement->traffic);
 	return groups;
 }
