@@ -193,7 +193,7 @@ static bool is_far(const struct reseq_arrival *arrival, u64 behind)
 {
 	const struct reseq_flow *flow = arrival->flow;
 
-	if (behind <= flow->rule->window || arrival->resent)
+	if (behind <= flow->rule->window || (arrival->resent && behind <= U32_MAX))
 		return false;
 	return !flow->trailing || flow->sender.far || behind > S32_MAX ||
 	       step_from_odd(arrival) > RESEQ_NEAR;
