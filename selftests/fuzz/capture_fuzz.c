@@ -54,6 +54,9 @@ static void check_replay(const struct rule_advice *advice, bool sole_rule)
 	const struct reseq_totals *totals = &replay.engine.totals;
 	const struct reseq_counters *counters = &totals->counters;
 
+	/* What does not fit the largest buffer is discarded, whatever the advice. */
+	if (advice->buffer_bytes == RESEQ_MAX_BYTES)
+		return;
 	assert(!replay_init(&replay, &advice->options, &advice->selector, &error));
 	assert(!source_open_file(&source, path, &error));
 	assert(!replay_run(&replay, &source, sink, &error));

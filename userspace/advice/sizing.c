@@ -34,7 +34,10 @@ struct step {
 
 static u64 buffer_for(const struct flow *flow, const struct simulated_result *result)
 {
-	return max(result->peak_bytes, flow->redundant.bytes);
+	u64 bytes = max(result->peak_bytes, flow->redundant.bytes);
+
+	/* A damaged capture can claim packets of any length. */
+	return min(bytes, (u64)RESEQ_MAX_BYTES);
 }
 
 static int try_flows_alone(struct sizing *sizing, struct error *error)

@@ -5,7 +5,7 @@ static struct device *by_name(struct devices *devices, const struct reseq_path_i
 {
 	struct device *device = devices->list;
 
-	for (; device && device < devices->list + devices->count; device++)
+	for (; device < devices->list + devices->count; device++)
 		if (!memcmp(device->id.bytes, id->bytes, sizeof(id->bytes)))
 			return device;
 	device->id = *id;
