@@ -70,7 +70,7 @@ static inline bool has_magic(const struct reseq_carrier *carrier, const u8 *head
 /* For a @rule with a short cut, and IPv4 of over RESEQ_PLAIN_HEADERS_LEN bytes. */
 static __always_inline bool reseq_rules_out(const struct reseq_rule *rule, const u8 *ip)
 {
-	if (ip[0] != 0x45 || ipv4_is_fragment(ip))
+	if (!ipv4_is_plain(ip))
 		return false;
 	if (ip[9] != RESEQ_PROTO_UDP)
 		return true;

@@ -218,12 +218,18 @@ static __always_inline bool frame_enter_udp(struct reseq_frame *frame, u16 port_
 	return true;
 }
 
+/* With no options, and no fragment. */
+static __always_inline bool ipv4_is_plain(const u8 *ip)
+{
+	return ip[0] == 0x45 && !ipv4_is_fragment(ip);
+}
+
 /* Whether a whole IPv4 packet with no options follows, and all that we might read is in line. */
 static __always_inline bool frame_is_plain_ipv4(const struct reseq_frame *frame)
 {
 	return frame->type == ETH_P_IP &&
 	       frame->offset + RESEQ_PLAIN_HEADERS_LEN + RESEQ_MAX_READ <= frame->linear &&
-	       frame->data[frame->offset] == 0x45 && !ipv4_is_fragment(frame->data + frame->offset);
+	       ipv4_is_plain(frame->data + frame->offset);
 }
 
 /*

@@ -79,7 +79,7 @@ static int parse_match(struct reseq_options *options, char **words, struct error
 static int parse_path(struct reseq_options *options, char **words, const struct unit_syntax *syntax,
 		      struct error *error)
 {
-	struct reseq_path_timeout path = {};
+	struct reseq_path_timeout path;
 
 	if (!strcmp(words[0], "none")) {
 		reseq_option_set(options, TCA_RESEQ_PATH_TIMEOUTS, 0);

@@ -183,15 +183,15 @@ int transaction_remove(struct transaction *transaction, const struct desired_sta
 		.with_sharers = with_sharers,
 	};
 	struct inventory *inventory = &transaction->inventory;
-	u64 lost = 0;
+	bool was_lost[MAX_DEVICES] = {};
 
 	for (size_t i = 0; i < desired->device_count; i++)
 		if (!removal.of_one_rule && desired->direction != DIRECTION_EGRESS)
-			lost |= (u64)forget_lost_device(transaction, desired->devices[i]) << i;
+			was_lost[i] = forget_lost_device(transaction, desired->devices[i]);
 	for (size_t i = 0; i < desired->device_count; i++) {
 		struct device *device;
 
-		if (lost >> i & 1 && !inventory_named(inventory, desired->devices[i]))
+		if (was_lost[i] && !inventory_named(inventory, desired->devices[i]))
 			continue;
 		device = transaction_find_device(transaction, desired->devices[i], error);
 		if (!device || device_set_add(&removal.named, device, error))
