@@ -121,7 +121,7 @@ bool reseq_enter_from_link(const struct sk_buff *skb, struct reseq_frame *frame,
 /* Narrows @frame to a datagram's payload. One walk over the batch finds them all. */
 static bool enter_datagram(struct reseq_frame *frame, struct skb_seq_state *walk, u32 at, u32 end)
 {
-	const u8 *data;
+	const u8 *data __uninitialized;
 	u32 in_line = skb_seq_read(at, &data, walk);
 
 	if (!in_line)
@@ -133,6 +133,11 @@ static bool enter_datagram(struct reseq_frame *frame, struct skb_seq_state *walk
 	return true;
 }
 
+static bool is_one_plain_number(const struct reseq_reading *reading)
+{
+	return !reading->flags && reading->span == 1;
+}
+
 /*
  * If the batch's datagrams are of one flow, and numbered one after the other, returns how many
  * they are, and else zero. @frame has just given @first, and is used up.
@@ -140,26 +145,24 @@ static bool enter_datagram(struct reseq_frame *frame, struct skb_seq_state *walk
 static u32 count_run(struct sk_buff *skb, struct reseq_frame *frame, const struct reseq_rule *rule,
 		     const struct reseq_reading *first)
 {
-	u32 size = skb_shinfo(skb)->gso_size, at = frame->offset, count = 0;
+	u32 size = skb_shinfo(skb)->gso_size, len = skb->len, at = frame->offset + size;
+	u32 count = DIV_ROUND_UP(frame_left(frame), size);
+	u64 id = first->key.id, number = first->number;
 	struct reseq_reading reading = {};
 	struct skb_seq_state walk;
-	u64 id = 0;
 
-	if (rule->base != TC_RESEQ_BASE_UDP || frame->end != skb->len)
+	if (rule->base != TC_RESEQ_BASE_UDP || frame->end != len || !is_one_plain_number(first) ||
+	    count > UDP_MAX_SEGMENTS)
 		return 0;
-	skb_prepare_seq_read(skb, 0, skb->len, &walk);
-	for (; at < skb->len && count < UDP_MAX_SEGMENTS; at += size, count++) {
-		if (!enter_datagram(frame, &walk, at, min(at + size, skb->len)) ||
-		    !reseq_read_header(frame, rule, &reading))
+	skb_prepare_seq_read(skb, 0, len, &walk);
+	for (; at < len; at += size)
+		if (!enter_datagram(frame, &walk, at, min(at + size, len)) ||
+		    !reseq_read_header(frame, rule, &reading) || !is_one_plain_number(&reading) ||
+		    (reading.key.id != id && rule->key_fields & RESEQ_KEY_ID) ||
+		    reading.number != reseq_wrap(rule, ++number))
 			break;
-		if (!count)
-			id = reading.key.id;
-		if (reading.flags || reading.span != 1 || reading.key.id != id ||
-		    reading.number != reseq_wrap(rule, first->number + count))
-			break;
-	}
 	skb_abort_seq_read(&walk);
-	return at >= skb->len ? count : 0;
+	return at >= len ? count : 0;
 }
 
 /*

@@ -53,7 +53,7 @@ static noinline void free_discarded(struct Qdisc *sch)
 	}
 }
 
-static void uncount_discarded(struct Qdisc *sch)
+static __always_inline void uncount_discarded(struct Qdisc *sch)
 {
 	struct reseq_sched *q = qdisc_priv(sch);
 

@@ -16,17 +16,23 @@
  */
 #include "buffer.h"
 
-/* The paper's CHECK_BUFFER. */
+/* The paper's CHECK_BUFFER. The packets that it releases are taken out together. */
 void reseq_buffer_check(struct reseq_buffer *buffer, struct reseq_list *released)
 {
-	while (buffer->held &&
-	       !reseq_before(buffer->next, reseq_number(buffer->held))) { /* buf.contains(N) */
-		struct reseq_packet *packet = reseq_held_take(&buffer->held, NULL);
+	struct reseq_packet *packet = buffer->held, *last = NULL;
+	u64 next = buffer->next;
 
-		if (reseq_before(buffer->next, reseq_end(packet)))
-			buffer->next = reseq_end(packet); /* N = p.id + 1 */
-		reseq_list_add(released, packet);	  /* release(p) */
+	while (packet && !reseq_before(next, reseq_number(packet))) { /* buf.contains(N) */
+		if (reseq_before(next, reseq_end(packet)))
+			next = reseq_end(packet); /* N = p.id + 1 */
+		last = packet;
+		packet = reseq_held_above(buffer->held, last);
 	}
+	if (!last)
+		return;
+	buffer->next = next;
+	reseq_list_add_chain(released, buffer->held, last); /* release(p) */
+	reseq_held_begin_at(&buffer->held, packet);
 }
 
 /* Lines 3 to 6 of Algorithm 1. @fits says whether buf.len() + p.len <= B. */

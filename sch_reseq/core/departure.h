@@ -175,7 +175,7 @@ static noinline enum reseq_verdict finish_in_time(struct reseq_engine *engine,
 	if (verdict_on(flow, packet) != RESEQ_READY ||
 	    (!cb->charged && reseq_ready_is_full(&engine->ready)))
 		return depart(engine, flow, packet, now);
-	/* These have had their T on probation, and have no place among the others. */
+	/* These have already waited for T, on probation, and are no part of the flow's order. */
 	if (cb->outcome == RESEQ_IS_STRAY || cb->outcome == RESEQ_IS_STALE)
 		return spend_and_depart(engine, flow, packet, now);
 	/* A late packet goes before the held ones, so it is due no later than they are. */

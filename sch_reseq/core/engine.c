@@ -12,8 +12,7 @@
  * A timeout enters at stage 6. Only this file calls the other parts. They return decisions,
  * and never release or count a packet: finish() in departure.h does that for all of them.
  *
- * Most packets are in order, in a flow that holds nothing. For those, stages 3 to 6 come
- * down to moving N, and the fast path does just that. receive_near() is a second such path.
+ * Most packets are in order, in a flow that holds nothing. fast_path.h deals with those.
  */
 #include "engine.h"
 
@@ -38,14 +37,15 @@ static __always_inline void finish_all(struct reseq_engine *engine, struct reseq
 
 /* Moving N by other means than an arrival */
 
-static void skip_to(struct reseq_engine *engine, struct reseq_flow *flow, u64 number, u64 now)
+static __always_inline void skip_to(struct reseq_engine *engine, struct reseq_flow *flow,
+				    u64 number, u64 now)
 {
 	struct reseq_list released = {};
 	u64 missing = reseq_buffer_timeout(&flow->buffer, number, &released);
 
 	/* Bytes do not tell how many segments they made, so a gap in TCP counts as one. */
 	flow_count(engine, flow, lost, reseq_is_tcp(flow) ? !!missing : missing);
-	report(engine, (struct reseq_event){ RESEQ_EVENT_GAP, flow, NULL, number, missing, now });
+	report(engine, RESEQ_EVENT_GAP, flow, NULL, number, missing, now);
 	finish_all(engine, flow, &released, now);
 }
 
@@ -103,9 +103,8 @@ static void move_next(struct reseq_engine *engine, struct reseq_flow *flow,
 		reseq_buffer_start(buffer, move->number);
 		restart_paths(engine, flow);
 		flow_count(engine, flow, restarts, resync);
-		report(engine,
-		       (struct reseq_event){ resync ? RESEQ_EVENT_RESYNC : RESEQ_EVENT_START, flow,
-					     NULL, move->number, .now = now });
+		report(engine, resync ? RESEQ_EVENT_RESYNC : RESEQ_EVENT_START, flow, NULL,
+		       move->number, .now = now);
 	}
 	if (move->span)
 		reseq_buffer_pass_over(buffer, move->number, move->span);
@@ -120,7 +119,7 @@ static noinline void make_move(struct reseq_engine *engine, struct reseq_flow *f
 	if (move->was_stray) {
 		flow_count(engine, flow, strays, 1);
 		restart_paths(engine, flow);
-		report(engine, (struct reseq_event){ RESEQ_EVENT_STRAY, flow, .now = now });
+		report(engine, RESEQ_EVENT_STRAY, flow, .now = now);
 	}
 	if (move->kind)
 		move_next(engine, flow, move, now);
@@ -143,24 +142,31 @@ static __always_inline void apply(struct reseq_engine *engine, struct reseq_flow
 		make_move(engine, flow, move, now);
 }
 
-/*
- * skip_gap(), unless @packet is so far off that N should not follow it on its own word.
- * In that case it returns false, and the caller lets the packet leave by itself.
- */
-static bool end_gap(struct reseq_engine *engine, struct reseq_flow *flow,
-		    struct reseq_packet *packet, u64 now)
+/* For a flow that has jumped. Returns true if @packet confirms the jump, so that N has moved. */
+static noinline bool settle_jump(struct reseq_engine *engine, struct reseq_flow *flow,
+				 struct reseq_packet *packet, u64 now)
 {
 	struct reseq_move move = {};
+	bool is_confirmed;
 
+	reseq_sequence_settle_jump(flow, reseq_number(packet), reseq_cb(packet)->span, now, &move);
+	is_confirmed = move.kind;
+	apply(engine, flow, &move, now);
+	return is_confirmed;
+}
+
+/*
+ * Gives up the gap below @packet, unless that packet is too far ahead to be believed by itself.
+ * In that case this returns false, and the caller lets the packet leave without moving N.
+ */
+static __always_inline bool end_gap(struct reseq_engine *engine, struct reseq_flow *flow,
+				    struct reseq_packet *packet, u64 now)
+{
 	flow->fast_until = now;
 	if (!reseq_is_tcp(flow)) {
-		reseq_sequence_settle_jump(flow, reseq_number(packet), reseq_cb(packet)->span, now,
-					   &move);
-		if (move.kind) {
-			apply(engine, flow, &move, now);
+		if (unlikely(flow->sequence.state == RESEQ_JUMPED) &&
+		    settle_jump(engine, flow, packet, now))
 			return true;
-		}
-		apply(engine, flow, &move, now);
 		if (reseq_sequence_jumps(flow, packet, now))
 			return false;
 	}
@@ -187,19 +193,25 @@ static void end_turn(struct reseq_engine *engine, struct reseq_flow *flow, u64 n
 		finish_in_time(engine, flow, reseq_list_take(resent), now);
 }
 
+static noinline void end_probation(struct reseq_engine *engine, struct reseq_flow *flow,
+				   u64 timeout, u64 now)
+{
+	struct reseq_move move = {};
+
+	reseq_sequence_judge(flow, timeout, now, &move);
+	apply(engine, flow, &move, now);
+}
+
 /* It runs as of the deadline, so that a late timer changes no result. */
 void reseq_timeout(struct reseq_engine *engine)
 {
 	struct reseq_flow *flow = reseq_timer_first(&engine->timers);
 	u64 now = flow->deadline, timeout = reseq_timeout_of(engine, flow);
-	struct reseq_move move = {};
 	bool timed_out = false;
 
 	engine->cause = RESEQ_BY_TIMEOUT;
-	while (!reseq_is_tcp(flow) && due(flow->sequence.probation, timeout) <= now) {
-		reseq_sequence_judge(flow, timeout, now, &move);
-		apply(engine, flow, &move, now);
-	}
+	while (!reseq_is_tcp(flow) && due(flow->sequence.probation, timeout) <= now)
+		end_probation(engine, flow, timeout, now);
 	while (due(flow->buffer.held, timeout) <= now) {
 		/* The wait at the start may end with nothing missing. */
 		timed_out |= reseq_before(flow->buffer.next, reseq_number(flow->buffer.held)) &&
@@ -555,16 +567,15 @@ static __always_inline enum reseq_verdict receive(struct reseq_engine *engine,
 	return receive_numbered(engine, flow, reading, packet, now);
 }
 
-/* The fast paths */
+/* What fast_path.h leaves to this file */
 
 /*
- * Under a simple rule, stages 3 and 5 have nothing to say of the two commonest packets that are
- * out of order: one that is the highest so far, and packet N. All others go to receive().
+ * The two commonest packets that are out of order are one that is the highest so far, and packet N
+ * when others wait for it. Unless the rule needs every stage, those two skip stages 3 and 5.
  */
-static noinline enum reseq_verdict receive_near(struct reseq_engine *engine,
-						struct reseq_flow *flow,
-						const struct reseq_reading *reading,
-						struct reseq_packet *packet, u64 now)
+enum reseq_verdict reseq_receive_other(struct reseq_engine *engine, struct reseq_flow *flow,
+				       const struct reseq_reading *reading,
+				       struct reseq_packet *packet, u64 now)
 {
 	struct reseq_buffer *buffer = &flow->buffer;
 	struct reseq_packet *lowest = buffer->held;
@@ -573,7 +584,7 @@ static noinline enum reseq_verdict receive_near(struct reseq_engine *engine,
 	enum reseq_verdict verdict;
 	u64 number;
 
-	if (unlikely(flow->rule->looks_closer || reading->flags ||
+	if (unlikely(flow->rule->needs_all_stages || reading->flags ||
 		     !reseq_sequence_is_plain(flow, reading, &number)))
 		return receive(engine, flow, reading, packet, now);
 	cb->number = number;
@@ -605,17 +616,6 @@ static noinline enum reseq_verdict receive_near(struct reseq_engine *engine,
 	return verdict;
 }
 
-static __always_inline bool is_next(const struct reseq_engine *engine,
-				    const struct reseq_flow *flow,
-				    const struct reseq_reading *reading)
-{
-	/* An observer hears of every packet, so none takes the fast path. */
-	return !reseq_is_observed(engine) &&
-	       !reseq_distance(flow->rule, flow->buffer.next, reading->number) &&
-	       !flow->held_packets && !(reading->flags & (RESEQ_SYN | RESEQ_FIN | RESEQ_RST)) &&
-	       !reseq_ready_is_full(&engine->ready);
-}
-
 /* Returns true if no stage needs to see packet N now, and notes how long that will be so. */
 static noinline bool open_fast_path(struct reseq_engine *engine, struct reseq_flow *flow, u64 now)
 {
@@ -645,47 +645,13 @@ static noinline bool open_fast_path(struct reseq_engine *engine, struct reseq_fl
 	return true;
 }
 
-/* Since a pause is at most one period, the low bits of the time are enough to compare. */
-static __always_inline bool is_fast(const struct reseq_flow *flow, u64 now)
-{
-	return now - flow->accepted_at <= flow->pause && (s32)(flow->fast_until - (u32)now) > 0;
-}
-
-/* For @count packets like that of @reading, as one @packet. */
-static __always_inline void advance(struct reseq_engine *engine, struct reseq_flow *flow,
-				    const struct reseq_reading *reading,
-				    struct reseq_packet *packet, u32 count, u64 now)
-{
-	if (reading->flags & RESEQ_STAMPED && reseq_is_tcp(flow))
-		reseq_tcp_note_departure(flow, reading->stamp);
-	reseq_cb(packet)->word = 0;
-	reseq_ready_add(&engine->ready, packet);
-	flow->buffer.next += reading->span * count;
-	flow->accepted_at = now;
-	flow_count(engine, flow, delivered, count);
-}
-
-static noinline enum reseq_verdict receive_next(struct reseq_engine *engine,
-						struct reseq_flow *flow,
-						const struct reseq_reading *reading,
-						struct reseq_packet *packet, u64 now)
+enum reseq_verdict reseq_receive_next(struct reseq_engine *engine, struct reseq_flow *flow,
+				      const struct reseq_reading *reading,
+				      struct reseq_packet *packet, u64 now)
 {
 	if (!open_fast_path(engine, flow, now))
 		return receive(engine, flow, reading, packet, now);
-	advance(engine, flow, reading, packet, 1, now);
-	return RESEQ_READY;
-}
-
-static __always_inline enum reseq_verdict receive_in_flow(struct reseq_engine *engine,
-							  struct reseq_flow *flow,
-							  const struct reseq_reading *reading,
-							  struct reseq_packet *packet, u64 now)
-{
-	if (unlikely(!is_next(engine, flow, reading)))
-		return receive_near(engine, flow, reading, packet, now);
-	if (unlikely(!is_fast(flow, now)))
-		return receive_next(engine, flow, reading, packet, now);
-	advance(engine, flow, reading, packet, 1, now);
+	reseq_advance(engine, flow, reading, packet, 1, now);
 	return RESEQ_READY;
 }
 
@@ -734,10 +700,9 @@ static noinline enum reseq_verdict receive_first(struct reseq_engine *engine,
 	return receive(engine, flow, reading, packet, now);
 }
 
-static noinline enum reseq_verdict look_up(struct reseq_engine *engine,
-					   const struct reseq_rule *rule,
-					   const struct reseq_reading *reading,
-					   struct reseq_packet *packet, u64 now)
+enum reseq_verdict reseq_look_up(struct reseq_engine *engine, const struct reseq_rule *rule,
+				 const struct reseq_reading *reading, struct reseq_packet *packet,
+				 u64 now)
 {
 	struct reseq_flow *flow;
 
@@ -745,19 +710,7 @@ static noinline enum reseq_verdict look_up(struct reseq_engine *engine,
 	flow = reseq_table_find(&engine->table, rule, &reading->key);
 	if (unlikely(!flow))
 		return receive_first(engine, rule, reading, packet, now);
-	return receive_in_flow(engine, flow, reading, packet, now);
-}
-
-enum reseq_verdict reseq_arrive(struct reseq_engine *engine, const struct reseq_rule *rule,
-				const struct reseq_reading *reading, struct reseq_packet *packet,
-				u64 now)
-{
-	struct reseq_flow *flow = engine->table.newest;
-
-	/* Packets come in trains, and this spares them the hash. */
-	if (likely(reseq_flow_matches(flow, rule, &reading->key) && now <= reseq_deadline(engine)))
-		return receive_in_flow(engine, flow, reading, packet, now);
-	return look_up(engine, rule, reading, packet, now);
+	return reseq_receive(engine, flow, reading, packet, now);
 }
 
 bool reseq_arrive_run(struct reseq_engine *engine, const struct reseq_rule *rule,
@@ -770,10 +723,10 @@ bool reseq_arrive_run(struct reseq_engine *engine, const struct reseq_rule *rule
 		return false;
 	if (!reseq_flow_matches(flow, rule, &reading->key))
 		flow = reseq_table_find(&engine->table, rule, &reading->key);
-	if (!flow || !is_next(engine, flow, reading) ||
-	    !(is_fast(flow, now) || open_fast_path(engine, flow, now)))
+	if (!flow || !reseq_is_next(engine, flow, reading) ||
+	    !(reseq_fast_path_is_open(flow, now) || open_fast_path(engine, flow, now)))
 		return false;
-	advance(engine, flow, reading, packet, count, now);
+	reseq_advance(engine, flow, reading, packet, count, now);
 	return true;
 }
 

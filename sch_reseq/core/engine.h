@@ -9,7 +9,7 @@
 #ifndef RESEQ_ENGINE_H
 #define RESEQ_ENGINE_H
 
-#include "state.h"
+#include "fast_path.h"
 
 /* @memory is reseq_engine_size(flows) zeroed bytes. The limits start at their defaults. */
 size_t reseq_engine_size(u32 flows);
@@ -29,10 +29,24 @@ static inline void reseq_engine_share_peers(struct reseq_engine *engine,
 	engine->extras->estimates.peers = owner->extras->estimates.peers;
 }
 
+/* reseq_arrive() for a packet of any flow, at any time. */
+enum reseq_verdict reseq_look_up(struct reseq_engine *engine, const struct reseq_rule *rule,
+				 const struct reseq_reading *reading, struct reseq_packet *packet,
+				 u64 now);
+
 /* For a packet that @rule has recognised. */
-enum reseq_verdict reseq_arrive(struct reseq_engine *engine, const struct reseq_rule *rule,
-				const struct reseq_reading *reading, struct reseq_packet *packet,
-				u64 now);
+static __always_inline enum reseq_verdict reseq_arrive(struct reseq_engine *engine,
+						       const struct reseq_rule *rule,
+						       const struct reseq_reading *reading,
+						       struct reseq_packet *packet, u64 now)
+{
+	struct reseq_flow *flow = engine->table.newest;
+
+	/* Packets come in trains, and this spares them the hash. */
+	if (likely(reseq_flow_matches(flow, rule, &reading->key) && now <= engine->timers.earliest))
+		return reseq_receive(engine, flow, reading, packet, now);
+	return reseq_look_up(engine, rule, reading, packet, now);
+}
 
 /*
  * For a batch of @count packets that follow each other, as one @packet. @reading is that of
@@ -101,6 +115,15 @@ static inline struct reseq_packet *reseq_peek(const struct reseq_engine *engine)
 static inline struct reseq_packet *reseq_dequeue(struct reseq_engine *engine)
 {
 	return reseq_peek(engine) ? reseq_ready_take(&engine->ready, &engine->memory) : NULL;
+}
+
+static __always_inline bool reseq_dequeue_if_first(struct reseq_engine *engine,
+						   const struct reseq_packet *packet)
+{
+	if (reseq_peek(engine) != packet)
+		return false;
+	reseq_ready_take(&engine->ready, &engine->memory);
+	return true;
 }
 
 /* Takes up to @most packets, and returns how many. They stay linked, from reseq_peek() on. */

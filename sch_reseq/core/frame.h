@@ -37,9 +37,9 @@ struct reseq_frame {
 	u32 linear;	   /* bytes at @data */
 
 	/* The payload reached so far, and its EtherType or IP protocol */
-	u32 offset;
 	u32 end;
 	u32 type;
+	u32 offset;
 
 	/* What was passed on the way */
 	u16 vlans[2];
@@ -243,7 +243,7 @@ static __always_inline bool frame_enter_udp(struct reseq_frame *frame, u16 port_
 	return true;
 }
 
-/* @address must be zero. @which is 0 for the source and 1 for the destination, which follows it. */
+/* @which is 0 for the source and 1 for the destination, which follows it. */
 static __always_inline void frame_take_ip(const struct reseq_frame *frame, u32 which,
 					  union reseq_address *address)
 {
@@ -252,8 +252,9 @@ static __always_inline void frame_take_ip(const struct reseq_frame *frame, u32 w
 		       RESEQ_IPV6_LEN);
 		return;
 	}
-	memcpy(&address->words[3], frame->ip_header + 12 + which * RESEQ_IPV4_LEN, RESEQ_IPV4_LEN);
+	memset(address->words, 0, 2 * sizeof(u32));
 	address->words[2] = RESEQ_MAPPED_WORD;
+	memcpy(&address->words[3], frame->ip_header + 12 + which * RESEQ_IPV4_LEN, RESEQ_IPV4_LEN);
 }
 
 static __always_inline void frame_take_mac(const struct reseq_frame *frame, bool source, u8 *to)
@@ -272,7 +273,6 @@ static __always_inline void frame_take_mac(const struct reseq_frame *frame, bool
 static __always_inline void reseq_key_build(const struct reseq_frame *frame, u32 fields,
 					    struct reseq_key *key)
 {
-	memset(key->addresses, 0, sizeof(key->addresses));
 	if (!(fields & RESEQ_KEY_ID))
 		key->id = 0;
 	if (fields & RESEQ_KEY_PORTS)
@@ -284,6 +284,7 @@ static __always_inline void reseq_key_build(const struct reseq_frame *frame, u32
 		frame_take_ip(frame, 1, &key->dst);
 		return;
 	}
+	memset(key->addresses, 0, sizeof(key->addresses));
 	if (fields & RESEQ_KEY_SRC_IP)
 		frame_take_ip(frame, 0, &key->src);
 	if (fields & RESEQ_KEY_DST_IP)

@@ -115,6 +115,14 @@ static inline struct reseq_packet *reseq_held_above(struct reseq_packet *held,
 	return below->right;
 }
 
+/* Takes out all packets below @lowest, which reseq_held_above() has reached and may be NULL. */
+static inline void reseq_held_begin_at(struct reseq_packet **held, struct reseq_packet *lowest)
+{
+	if (lowest)
+		lowest->left = reseq_held_highest(*held);
+	*held = lowest;
+}
+
 /* Takes out the packet that reseq_held_above() would return, which must exist. */
 static inline struct reseq_packet *reseq_held_take(struct reseq_packet **held,
 						   struct reseq_packet *below)
@@ -127,9 +135,7 @@ static inline struct reseq_packet *reseq_held_take(struct reseq_packet **held,
 			(*held)->left = below;
 		return packet;
 	}
-	*held = reseq_held_above(packet, packet);
-	if (*held)
-		(*held)->left = packet->left;
+	reseq_held_begin_at(held, reseq_held_above(packet, packet));
 	return packet;
 }
 

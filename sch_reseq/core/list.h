@@ -10,14 +10,21 @@ struct reseq_list {
 	struct reseq_packet *last;
 };
 
+/* Adds the packets from @first to @last, each of which has the next as its "right". */
+static inline void reseq_list_add_chain(struct reseq_list *list, struct reseq_packet *first,
+					struct reseq_packet *last)
+{
+	last->right = NULL;
+	if (list->first)
+		list->last->right = first;
+	else
+		list->first = first;
+	list->last = last;
+}
+
 static inline void reseq_list_add(struct reseq_list *list, struct reseq_packet *packet)
 {
-	packet->right = NULL;
-	if (list->first)
-		list->last->right = packet;
-	else
-		list->first = packet;
-	list->last = packet;
+	reseq_list_add_chain(list, packet, packet);
 }
 
 /* Returns NULL if the list is empty. */

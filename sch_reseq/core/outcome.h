@@ -9,13 +9,6 @@
 
 #include "state.h"
 
-#define flow_count(engine, flow, counter, amount)             \
-	do {                                                  \
-		u64 amount_ = (amount);                       \
-		(flow)->counters.counter += amount_;          \
-		(engine)->totals.counters.counter += amount_; \
-	} while (0)
-
 #define flow_raise(engine, flow, counter, value)                            \
 	do {                                                                \
 		u64 value_ = (value);                                       \
@@ -26,11 +19,12 @@
 		}                                                           \
 	} while (0)
 
-static __always_inline void report(struct reseq_engine *engine, struct reseq_event event)
-{
-	if (reseq_is_observed(engine))
-		engine->observer(engine, &event);
-}
+/* Takes the fields of a struct reseq_event. As a macro, it builds none unless it is observed. */
+#define report(engine, ...)                                                               \
+	do {                                                                              \
+		if (reseq_is_observed(engine))                                            \
+			(engine)->observer(engine, &(struct reseq_event){ __VA_ARGS__ }); \
+	} while (0)
 
 /* Whether @packet is within B and "packets", once so many @packets and @bytes have left. */
 static __always_inline bool has_buffer_room(const struct reseq_flow *flow,
@@ -60,7 +54,7 @@ static __always_inline void charge(struct reseq_engine *engine, struct reseq_flo
 	totals->held_packets++;
 	totals->held_bytes += reseq_len(packet);
 	totals->peak_bytes = max(totals->peak_bytes, totals->held_bytes);
-	report(engine, (struct reseq_event){ RESEQ_EVENT_HOLD, flow, packet, .now = now });
+	report(engine, RESEQ_EVENT_HOLD, flow, packet, .now = now);
 }
 
 static __always_inline void count_burst(struct reseq_engine *engine, struct reseq_flow *flow,
@@ -168,15 +162,13 @@ static enum reseq_verdict depart(struct reseq_engine *engine, struct reseq_flow 
 	} else if (passes) {
 		if (unlikely(reseq_ready_is_full(&engine->ready))) {
 			engine->totals.limit_drops++;
-			report(engine, (struct reseq_event){ RESEQ_EVENT_REFUSE, flow, packet,
-							     .now = now });
+			report(engine, RESEQ_EVENT_REFUSE, flow, packet, .now = now);
 			return RESEQ_OVER_LIMIT;
 		}
 		reseq_ready_add(&engine->ready, packet);
 	}
 	count_outcome(engine, flow, reseq_cb(packet)->outcome, passes);
-	report(engine, (struct reseq_event){ passes ? RESEQ_EVENT_PASS : RESEQ_EVENT_DISCARD, flow,
-					     packet, .now = now });
+	report(engine, passes ? RESEQ_EVENT_PASS : RESEQ_EVENT_DISCARD, flow, packet, .now = now);
 	return verdict;
 }
 

@@ -13,7 +13,7 @@
 
 struct reseq_plain_ip {
 	u32 header_len;
-	u32 total_len;
+	s32 payload_len;
 	u32 protocol;
 };
 
@@ -29,14 +29,15 @@ static __always_inline bool read_plain_ip(u32 ethertype, const u8 *ip, s32 linea
 		if (linear < RESEQ_IPV4_HEADER_LEN + RESEQ_UDP_HEADER_LEN || ip[0] != 0x45 ||
 		    ipv4_is_fragment(ip))
 			return false;
-		*plain = (struct reseq_plain_ip){ RESEQ_IPV4_HEADER_LEN, read_be16(ip + 2), ip[9] };
+		*plain =
+			(struct reseq_plain_ip){ RESEQ_IPV4_HEADER_LEN,
+						 read_be16(ip + 2) - RESEQ_IPV4_HEADER_LEN, ip[9] };
 		return true;
 	}
 	if (ethertype != ETH_P_IPV6 || linear < RESEQ_IPV6_HEADER_LEN + RESEQ_UDP_HEADER_LEN ||
 	    ip[0] >> 4 != 6 || (ip[6] != RESEQ_PROTO_UDP && is_extension_header(ip[6])))
 		return false;
-	*plain = (struct reseq_plain_ip){ RESEQ_IPV6_HEADER_LEN,
-					  RESEQ_IPV6_HEADER_LEN + read_be16(ip + 4), ip[6] };
+	*plain = (struct reseq_plain_ip){ RESEQ_IPV6_HEADER_LEN, read_be16(ip + 4), ip[6] };
 	return true;
 }
 
@@ -52,7 +53,8 @@ static __always_inline bool is_plain(const struct reseq_frame *frame, u32 ethert
 				     struct reseq_plain_ip *plain)
 {
 	return read_plain_ip(ethertype, frame->data + start, frame->linear - start, plain) &&
-	       plain->total_len > plain->header_len && plain->total_len <= frame->end - start;
+	       plain->payload_len > 0 &&
+	       start + plain->header_len + plain->payload_len <= frame->end;
 }
 
 /* reseq_enter_base() for such a packet. */
@@ -68,7 +70,7 @@ static __always_inline bool enter_plain(struct reseq_frame *frame, const struct 
 	frame->type = plain->protocol;
 	if (!enters_udp(rule, plain->protocol)) {
 		frame->offset = start + plain->header_len;
-		frame->end = start + plain->total_len;
+		frame->end = frame->offset + plain->payload_len;
 		return true;
 	}
 	len = read_be16(udp + 4);
@@ -76,8 +78,7 @@ static __always_inline bool enter_plain(struct reseq_frame *frame, const struct 
 	frame->offset = start + plain->header_len + RESEQ_UDP_HEADER_LEN;
 	frame->end = start + plain->header_len + len;
 	return plain->protocol == RESEQ_PROTO_UDP && len >= RESEQ_UDP_HEADER_LEN &&
-	       plain->header_len + len <= plain->total_len &&
-	       reseq_rule_has_port(rule, frame->ports);
+	       len <= (u32)plain->payload_len && reseq_rule_has_port(rule, frame->ports);
 }
 
 /* reseq_frame_start_ethernet() and reseq_enter_base(), with no call for a plain packet. */
@@ -106,24 +107,32 @@ static __always_inline bool has_magic(const struct reseq_carrier *carrier, const
 	return (*header & carrier->magic_mask) == carrier->magic;
 }
 
+/* Whether the @protocol, or the UDP header at @udp and the byte after it, do not suit @rule. */
+static __always_inline bool is_other_datagram(const struct reseq_rule *rule, u32 protocol,
+					      const u8 *udp)
+{
+	if (protocol != RESEQ_PROTO_UDP)
+		return true;
+	/* One test is enough, since the rule's own packets pay for each. */
+	if (rule->port_min)
+		return !reseq_rule_has_port(rule, read_be32(udp));
+	return !has_magic(rule->carrier, udp + RESEQ_UDP_HEADER_LEN);
+}
+
 /*
  * Whether a glance at the @linear bytes at @ip shows that @rule will not recognise the packet.
- * This needs no frame. It tells only for carriers in UDP, and only of plain packets.
+ * This needs no frame. It tells only for carriers in UDP, and only of plain packets. It checks
+ * last that the packet is plain, so that the rule's own packets are spared that check.
  */
 static __always_inline bool reseq_rules_out(const struct reseq_rule *rule, u32 ethertype,
 					    const u8 *ip, s32 linear)
 {
+	s32 len = ethertype == ETH_P_IP ? RESEQ_IPV4_HEADER_LEN : RESEQ_IPV6_HEADER_LEN;
 	struct reseq_plain_ip plain;
 
-	if (rule->base != TC_RESEQ_BASE_UDP || !read_plain_ip(ethertype, ip, linear, &plain))
-		return false;
-	if (plain.protocol != RESEQ_PROTO_UDP)
-		return true;
-	/* One test is enough, since the rule's own packets pay for each. */
-	if (rule->port_min)
-		return !reseq_rule_has_port(rule, read_be32(ip + plain.header_len));
-	return (u32)linear > plain.header_len + RESEQ_UDP_HEADER_LEN &&
-	       !has_magic(rule->carrier, ip + plain.header_len + RESEQ_UDP_HEADER_LEN);
+	return rule->base == TC_RESEQ_BASE_UDP && linear > len + RESEQ_UDP_HEADER_LEN &&
+	       is_other_datagram(rule, ip[ethertype == ETH_P_IP ? 9 : 6], ip + len) &&
+	       read_plain_ip(ethertype, ip, linear, &plain);
 }
 
 /* Reads only the carrier's header, which @frame has come to. It leaves the key incomplete. */

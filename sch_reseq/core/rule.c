@@ -306,8 +306,8 @@ const char *reseq_rule_init(struct reseq_rule *rule, const struct reseq_options 
 		reseq_option(options, TCA_RESEQ_IDLE, max(2 * rule->timeout, (u64)NSEC_PER_SEC));
 	complaint = init_match(rule, options) ?: init_numbers(rule, options);
 	complaint = complaint ?: init_discards(rule, options) ?: init_paths(rule, options);
-	rule->looks_closer = rule->observes_paths || rule->seeks_talkers || rule->renumbers ||
-			     rule->carrier->counts_bytes;
+	rule->needs_all_stages = rule->observes_paths || rule->seeks_talkers || rule->renumbers ||
+				 rule->carrier->counts_bytes;
 	return complaint ?: init_release(rule, options);
 }
 

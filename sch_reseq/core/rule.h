@@ -59,12 +59,12 @@ struct reseq_rule {
 	bool overflow_flush;
 	bool never_drop;
 	bool follow_strays;
-	bool observes_paths; /* it has "paths", "path_by" or "adapt" */
-	bool renumbers;	     /* its carrier's counts go through renumber.c */
-	bool seeks_talkers;  /* see talkers.h */
-	bool looks_closer;   /* it has to see more of a packet than its number */
-	bool times_release;  /* its packets go through release.c */
-	u16 id;		     /* the host's name for it */
+	bool observes_paths;   /* it has "paths", "path_by" or "adapt" */
+	bool renumbers;	       /* its carrier's counts go through renumber.c */
+	bool seeks_talkers;    /* see talkers.h */
+	bool needs_all_stages; /* no packet that is out of order may skip one: see engine.c */
+	bool times_release;    /* its packets go through release.c */
+	u16 id;		       /* the host's name for it */
 
 	/* For the few rules that have them */
 	u8 paths;
@@ -113,9 +113,9 @@ static inline bool ports_match(u32 ports, u16 port_min, u16 port_max)
 
 static inline bool reseq_rule_has_port(const struct reseq_rule *rule, u32 ports)
 {
-	if (ports_match(ports, rule->port_min, rule->port_max))
+	if (likely(ports_match(ports, rule->port_min, rule->port_max)))
 		return true;
-	for (u32 i = 0; i < rule->more_port_count; i++)
+	for (u32 i = rule->more_port_count; i--;)
 		if (ports_match(ports, rule->more_ports[i].min, rule->more_ports[i].max))
 			return true;
 	return false;

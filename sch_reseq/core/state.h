@@ -110,6 +110,14 @@ struct reseq_engine {
 	struct reseq_talker_probe talker_probes[RESEQ_TALKER_PROBES];
 };
 
+/* Raises a flow's counter, and the engine's total of it. */
+#define flow_count(engine, flow, counter, amount)             \
+	do {                                                  \
+		u64 amount_ = (amount);                       \
+		(flow)->counters.counter += amount_;          \
+		(engine)->totals.counters.counter += amount_; \
+	} while (0)
+
 /* For a flow of an engine that has extras. */
 static inline struct reseq_extras *reseq_extras_of(const struct reseq_engine *engine,
 						   const struct reseq_flow *flow)

@@ -127,7 +127,7 @@ static bool is_resent(const struct reseq_flow *flow, struct reseq_packet *packet
 	if (reseq_before(reseq_number(packet), below ? reseq_end(below) : flow->buffer.next))
 		return true;
 	return above && (reseq_before(reseq_number(above), reseq_end(packet)) ||
-			 (s32)(reseq_cb_tail(packet)->stamp - reseq_cb_tail(above)->stamp) > 0);
+			 reseq_sent_before(above, packet));
 }
 
 /* A retransmission has no turn to wait for once a segment as new as it has left. */

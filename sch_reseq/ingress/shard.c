@@ -148,6 +148,7 @@ int reseq_shards_init(struct reseq_ingress *ingress, const struct reseq_instance
 
 		shard->instance = instances->each[1 + i];
 		shard->ingress = ingress;
+		shard->has_siblings = ingress->shard_count > 1;
 		shard->timer_due = RESEQ_NEVER;
 		hrtimer_setup(&shard->timer, on_timer, CLOCK_MONOTONIC,
 			      HRTIMER_MODE_ABS_PINNED_SOFT);

@@ -29,10 +29,9 @@ void reseq_shards_stop(struct reseq_ingress *ingress);
 static __always_inline void reseq_shard_enter(struct reseq_shard *shard)
 	__acquires(&shard->instance->lock)
 {
-	const struct reseq_ingress *ingress = shard->ingress;
-
 	spin_lock(&shard->instance->lock);
-	if (ingress->shard_count > 1) {
+	if (shard->has_siblings) {
+		const struct reseq_ingress *ingress = shard->ingress;
 		const struct reseq_sched *q = qdisc_priv(ingress->sch);
 		u32 others = atomic_read(&ingress->memory) - shard->shared_memory;
 
@@ -67,9 +66,8 @@ static __always_inline void reseq_shard_leave(struct reseq_shard *shard, struct 
 	struct reseq_instance *instance = shard->instance;
 
 	/* A packet that is first in line leaves within its own pass, and need not be parked. */
-	if (likely(reseq_peek(&instance->engine) == reseq_packet_of(skb) &&
-		   shard->delivery == RESEQ_IDLE)) {
-		reseq_dequeue(&instance->engine);
+	if (likely(shard->delivery == RESEQ_IDLE &&
+		   reseq_dequeue_if_first(&instance->engine, reseq_packet_of(skb)))) {
 		shard->delivery = RESEQ_DELIVERING;
 		spin_unlock(&instance->lock);
 		reseq_release(sch, skb, RESEQ_AT_INGRESS);
@@ -81,7 +79,7 @@ static __always_inline void reseq_shard_leave(struct reseq_shard *shard, struct 
 	}
 	if (unlikely(!reseq_shard_is_settled(shard)))
 		reseq_shard_serve(shard);
-	if (shard->ingress->shard_count > 1)
+	if (shard->has_siblings)
 		reseq_shard_share_sums(shard);
 	spin_unlock(&instance->lock);
 	if (unlikely(fate > RESEQ_FATE_HELD))

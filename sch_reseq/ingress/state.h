@@ -38,7 +38,8 @@ struct reseq_shard {
 	struct reseq_instance *instance;
 	struct reseq_ingress *ingress;
 	enum reseq_delivery delivery;
-	u64 timer_due; /* RESEQ_NEVER unless @timer is set */
+	bool has_siblings; /* other shards share the memory limit */
+	u64 timer_due;	   /* RESEQ_NEVER unless @timer is set */
 	struct hrtimer timer;
 	struct net_device *stand_in; /* see stand_in.c */
 	u32 shared_memory;	     /* its parts of the sums in struct reseq_ingress */

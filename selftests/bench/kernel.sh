@@ -33,6 +33,9 @@ ip -batch - <<-EOF
 	link set ifb up
 EOF
 add_veth near far
+# The stack then drops each frame as another host's. Otherwise it would allocate a route for each,
+# at a cost that changes from boot to boot.
+ip link set far address 02:00:00:00:00:99
 
 # install DEV QDISC [TC-COMMAND...]
 install() {

@@ -12,9 +12,8 @@ timeout=$((grid * 21 / 2))
 seed=0
 
 # The limit on the median lateness, in nanoseconds, most of which is the kernel's own send path.
-# It cannot be 3,000: on Linux 6.12 a timeout is up to 3,100 late, where release 0.2's took 2,950,
-# because a held packet's way through the module is longer. Later kernels' send path is longer too.
-limit=3300
+# That path is longer from Linux 6.13 on, where 3,000 cannot be met.
+limit=3000
 ! linux_since 6.13 || limit=5000
 
 # compare CARRIER FIRST-NUMBER [WORD...]
