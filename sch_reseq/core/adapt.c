@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The option "adapt". T is a quarter more than the longest recent late time offset. It rises
- * at once, and what it has seen fades by half in each period.
+ * The option "adapt". T is a quarter more than the longest recent late time offset (RTO). It
+ * rises at once, and what it has seen fades by half in each period.
  *
- * Each flow has its own estimate, and starts from that of its peer. Until an estimate has
- * settled, T is the rule's timeout, unless unsettled_timeout() knows better.
+ * Each flow has its own estimate of the RTO, which starts from that of its peer. An estimate has
+ * settled once it has seen PERIOD_PACKETS packets. Until then, unsettled_timeout() gives T.
+ *
+ * For TCP this file also sets the least hold: a time for which every segment waits, even one that
+ * is in order. least_hold() says why.
  */
 #include "adapt.h"
 
@@ -15,7 +18,7 @@
 /* A SYN, and an initial window of ten segments (RFC 6928). */
 #define FIRST_FLIGHT 11
 
-/* The best peer gives way to a worse one once it has been silent for this long. */
+/* A rule's best peer is the one that reorders least. If it is silent for this long, it is replaced. */
 #define BEST_PEER_LIFE (10ULL * NSEC_PER_SEC)
 
 static u64 rto_of(const struct reseq_estimate *estimate)
@@ -42,8 +45,11 @@ u64 reseq_estimate_timeout(const struct reseq_estimate *estimate, const struct r
  * A loss that waits for the rule's timeout costs more than a packet that passes late. So a rule
  * that passes late packets presumes that a new peer is like its best one. Other peers can thus
  * shorten a flow's waits, but never lengthen them.
+ *
+ * A TCP sender stalls while it waits, so for TCP the first few segments already count. T is four
+ * times the first reordering. While there is none, every four segments in order halve T.
  */
-static u64 unsettled_timeout(const struct reseq_rule_estimate *shared, u64 rto)
+static u64 unsettled_timeout(const struct reseq_rule_estimate *shared, u64 rto, u64 delivered)
 {
 	const struct reseq_rule *rule = shared->rule;
 	u64 presumed = reseq_estimate_timeout(&shared->estimate, rule);
@@ -52,6 +58,9 @@ static u64 unsettled_timeout(const struct reseq_rule_estimate *shared, u64 rto)
 		return rule->timeout;
 	if (rto && rule->carrier->counts_bytes)
 		return within_bounds(rule, 4 * rto);
+	if (rule->carrier->counts_bytes)
+		presumed = min(presumed,
+			       within_bounds(rule, rule->timeout >> min_t(u64, delivered / 4, 32)));
 	if (shared->best_peer)
 		presumed = min(presumed, timeout_for(rule, shared->best_rto));
 	return max(presumed, timeout_for(rule, rto));
@@ -68,7 +77,7 @@ static u64 least_hold(u64 skew, u64 round_trip)
 }
 
 static void set_times(struct reseq_adapt *adapt, const struct reseq_rule_estimate *shared,
-		      const struct reseq_peer *peer)
+		      const struct reseq_peer *peer, const struct reseq_flow *flow)
 {
 	const struct reseq_rule *rule = shared->rule;
 	u64 rto;
@@ -78,8 +87,9 @@ static void set_times(struct reseq_adapt *adapt, const struct reseq_rule_estimat
 	    (peer->estimate.settled || peer->estimate.packets >= adapt->estimate.packets))
 		adapt->estimate = peer->estimate;
 	rto = min(rto_of(&adapt->estimate), rule->timeout);
-	adapt->timeout =
-		adapt->estimate.settled ? timeout_for(rule, rto) : unsettled_timeout(shared, rto);
+	adapt->timeout = adapt->estimate.settled ?
+				 timeout_for(rule, rto) :
+				 unsettled_timeout(shared, rto, flow->counters.delivered);
 	adapt->least_hold = 0;
 	if (rule->carrier->counts_bytes)
 		adapt->least_hold = least_hold(min(rto, peer->skew ?: rto), peer->round_trip);
@@ -108,7 +118,7 @@ void reseq_adapt_configure(struct reseq_adapt *adapt, struct reseq_estimates *es
 	adapt->peer = reseq_peers_tag(&estimates->peers, flow->rule, &flow->key);
 	adapt->gap_since = adapt->gap_since ?: now;
 	peer = reseq_peers_get(&estimates->peers, flow->rule, adapt->peer, now);
-	set_times(adapt, estimate_of_rule(estimates, flow->rule, now), &peer);
+	set_times(adapt, estimate_of_rule(estimates, flow->rule, now), &peer, flow);
 }
 
 /* The T that a late packet would have needed. Its gap may be older than the last one. */
@@ -202,7 +212,7 @@ void reseq_adapt_observe(struct reseq_adapt *adapt, struct reseq_estimates *esti
 		learn_skew(&peer, adapt, rto);
 	reseq_peers_put(&estimates->peers, &peer);
 	compare_peer(shared, &peer, now);
-	set_times(adapt, shared, &peer);
+	set_times(adapt, shared, &peer, flow);
 }
 
 static u64 steady_until(const struct reseq_estimate *estimate)

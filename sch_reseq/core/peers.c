@@ -46,7 +46,7 @@ static struct reseq_peer *find_place(const struct reseq_peers *peers, u32 tag)
 		/* Another CPU may change the place meanwhile, as peers.h explains. */
 		if (data_race(place->tag == tag))
 			return place;
-		/* The same holds here. */
+		/* A race here can only make us give up a place that is not the oldest. */
 		if (data_race(place->estimate.period_at < oldest->estimate.period_at))
 			oldest = place;
 	}
@@ -79,8 +79,10 @@ void reseq_peers_forget(struct reseq_peers *peers, const struct reseq_rule *rule
 	for (u32 i = 0; i < peers->sets * SET_SIZE; i++) {
 		struct reseq_peer *place = &peers->places[i];
 
-		/* Another shard may be learning under another rule. */
-		if (!rule || data_race(place->rule == rule->id))
-			data_race(memset(place, 0, sizeof(*place))); /* likewise */
+		/* Another shard may be writing this place, for a peer of another rule. */
+		if (rule && data_race(place->rule != rule->id))
+			continue;
+		/* If it is, that peer's estimate starts again. */
+		data_race(memset(place, 0, sizeof(*place)));
 	}
 }

@@ -24,19 +24,22 @@ source "$here/../lib/goodput.sh"
 declare -A LOADS=([long]=12000k [short]='30k 1000k 100k 300k 30k 1000k 100k 300k')
 declare -A runs
 
-# run CONTENDER: adds one run of each cell to $runs. A rule's first transfer finds it new.
+# run CONTENDER NUMBER: adds one run of each cell to $runs. A rule's first transfer finds it new.
 run() {
-	local control length before
+	local control length before shift=$((7 * ($2 % 3 - 1)))
 
 	for control in cubic bbr; do
 		for length in long short; do
 			[[ $1 != reseq ]] || new_rule
+			restart_losses $shift
 			before=$(paws_discards)
 			# shellcheck disable=SC2086 # a list
 			runs[$control $length $1]+=" $(upload_by $control ${LOADS[$length]})"
 			[[ $1 == reseq ]] || continue
-			[[ $length == short ]] ||
+			if [[ $length == long ]]; then
+				restart_losses $shift
 				runs[$control $length warm]+=" $(upload_by $control "${LOADS[long]}")"
+			fi
 			runs[$control $length paws]=$((${runs[$control $length paws]:-0} +
 				$(paws_discards) - before))
 		done
@@ -76,7 +79,7 @@ for links; do
 		"${contender/reseq/bond}"
 		serve_uploads
 		for ((i = 0; i < RESEQ_RUNS; i++)); do
-			run $contender
+			run $contender $i
 		done
 		stop_background
 	done

@@ -45,9 +45,7 @@ equal "and the whole stream arrives" "$socket" "$WHOLE_STREAM"
 lose_one_in 50
 start_capture rist-loss
 stream_by_rist
-equal "on links that lose, retransmissions get through" "$socket" "$WHOLE_STREAM"
-check "and few are needed" test "$resent" -ge 1 -a "$resent" -le 40
-note "with reseq and 2% loss, $resent are sent again"
+check_retransmissions
 check_recipe "they make no flow of their own" flows 2
 discards_nothing "nothing is discarded"
 measure_finds rist-loss rist

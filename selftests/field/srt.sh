@@ -46,9 +46,7 @@ check "and they leave in their flow" test "${total[delivered]}" -gt $((PACKETS *
 lose_one_in 50
 start_capture srt-loss
 stream_by_srt
-equal "on links that lose, retransmissions get through" "$socket" "$WHOLE_STREAM"
-check "and few are needed" test "$resent" -ge 1 -a "$resent" -le 40
-note "with reseq and 2% loss, $resent are sent again"
+check_retransmissions
 discards_nothing "nothing is discarded"
 measure_finds srt-loss srt
 

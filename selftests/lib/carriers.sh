@@ -48,3 +48,20 @@ measure_finds() {
 			\"\\(.seq) \\(if .reordered > 100 then \"reordered\" else \"in order\" end)$fields\"")
 	equal "measure finds it unaided in ${1##*/}" "$flows" "$wanted" || note "$(<"$TMP/warnings")"
 }
+
+# links_lost: how many packets lose_one_in has dropped so far
+links_lost() {
+	printf 'filter show dev %s ingress\n' eth0 eth1 | tc -n receiver -s -batch - |
+		grep -oP '\(dropped \K[0-9]+' | awk '{ sum += $1 } END { print sum }'
+}
+
+# Retransmissions pass at once, ahead of the held packets. A receiver that discarded the packets
+# that they overtake, as TCP's does, would have to ask for more than the links have lost.
+check_retransmissions() {
+	local lost
+
+	lost=$(links_lost)
+	equal "on links that lose, retransmissions get through" "$socket" "$WHOLE_STREAM"
+	check "and they cause no further loss" test "$resent" -ge 1 -a "$resent" -le $((2 * lost))
+	note "the links lost $lost packets, and $resent were sent again"
+}

@@ -26,12 +26,14 @@ bond() {
 	protocol=tcp
 	set_delays "$fast" "$slow" 1 "$fast_rate" "$slow_rate"
 	# Two links that lost in step would cost TCP one slowdown for both losses.
-	[[ $loss == clean ]] || lose_one_in $((LOSS * 9 / 10)) $((LOSS * 9 / 8))
+	periods=([0]=$((LOSS * 9 / 10)) [1]=$((LOSS * 9 / 8)))
+	[[ $loss == clean ]] || lose_one_in "${periods[@]}"
 }
 
 # The slow link alone, at the rate of both.
 one_link() {
 	loss=clean slow_rate=$((fast_rate + slow_rate)) bond
+	periods=([1]=$LOSS)
 	[[ $loss == clean ]] || lose_one_in $LOSS
 	ip -n sender link delete eth0
 }
@@ -48,6 +50,18 @@ mptcp() {
 	done
 	ip -n receiver mptcp endpoint add 10.1.1.2 dev eth1 signal
 	protocol=mptcp
+}
+
+# restart_losses SHIFT: each link counts from zero again, and so every contender loses the same
+# packets. Which ones those are changes a short transfer's rate by up to a quarter.
+restart_losses() {
+	local link
+
+	[[ $loss != clean ]] || return 0
+	for link in "${!periods[@]}"; do
+		echo "filter del dev eth$link ingress"
+		echo "filter add dev eth$link ingress matchall action pass random determ drop $((periods[link] + $1))"
+	done | tc -n receiver -batch -
 }
 
 serve_uploads() {

@@ -196,6 +196,22 @@ static void test_peers(void)
 	trace_free(&trace);
 }
 
+/* A new rule knows no peer. The SYN and nine segments come in order, and the tenth is lost. */
+static void test_first_loss(void)
+{
+	struct trace trace = {};
+
+	add_segment(&trace, 0, 0, 0, 1)->flags |= RESEQ_SYN;
+	for (u32 i = 0; i < 15; i++)
+		if (i != 9)
+			add_segment(&trace, 10 * MS + i * PERIOD, 0, 1 + 100 * i, 100)->serial =
+				i + 1;
+	rig_run(&trace, RULE "timeout 200ms adapt 1ms");
+	tap_equal(harm_done(&trace).longest_wait, 200 * MS / 4,
+		  "ten segments in order halve a new rule's T twice");
+	trace_free(&trace);
+}
+
 /* After its first 20 segments a transfer has filled the slow path's queue, which adds 100 ms. */
 static void test_queue_is_no_skew(void)
 {
@@ -245,6 +261,7 @@ int main(int argc, char **argv)
 	tap_property(nothing_is_dropped, 0, seeds, "none is discarded, whatever it says");
 	tap_property(loss_does_not_teach, 0, seeds, "loss on a path that keeps order leaves T low");
 	test_peers();
+	test_first_loss();
 	test_queue_is_no_skew();
 	test_full_table();
 	return tap_done();
