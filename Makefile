@@ -23,7 +23,7 @@ PLUGIN_SOURCES := $(wildcard tc-plugin/*.c)
 # What the plugin uses of the libraries. None of this needs more than libc.
 PLUGIN_NEEDS := $(wildcard sch_reseq/core/*.c) $(addprefix userspace/, \
 	common/error.c common/memory.c text/units.c selector/selector.c selector/text.c \
-	selector/attributes.c) \
+	selector/rule.c selector/attributes.c) \
 	$(filter-out %/flags.c %/json.c,$(wildcard userspace/options/*.c))
 
 .PHONY: all tools module router headers-found deps lint html lint-flags format clean help

@@ -567,7 +567,7 @@ static __always_inline enum reseq_verdict receive(struct reseq_engine *engine,
 	return receive_numbered(engine, flow, reading, packet, now);
 }
 
-/* What fast_path.h leaves to this file */
+/* The packets that the fast path does not take */
 
 /*
  * The two commonest packets that are out of order are one that is the highest so far, and packet N

@@ -29,6 +29,28 @@ static inline void reseq_engine_share_peers(struct reseq_engine *engine,
 	engine->extras->estimates.peers = owner->extras->estimates.peers;
 }
 
+/* For a packet that is not N, and for packet N while the fast path is closed. */
+enum reseq_verdict reseq_receive_other(struct reseq_engine *engine, struct reseq_flow *flow,
+				       const struct reseq_reading *reading,
+				       struct reseq_packet *packet, u64 now);
+enum reseq_verdict reseq_receive_next(struct reseq_engine *engine, struct reseq_flow *flow,
+				      const struct reseq_reading *reading,
+				      struct reseq_packet *packet, u64 now);
+
+/* reseq_arrive() once the flow is known. */
+static __always_inline enum reseq_verdict reseq_receive(struct reseq_engine *engine,
+							struct reseq_flow *flow,
+							const struct reseq_reading *reading,
+							struct reseq_packet *packet, u64 now)
+{
+	if (unlikely(!reseq_is_next(engine, flow, reading)))
+		return reseq_receive_other(engine, flow, reading, packet, now);
+	if (unlikely(!reseq_fast_path_is_open(flow, now)))
+		return reseq_receive_next(engine, flow, reading, packet, now);
+	reseq_advance(engine, flow, reading, packet, 1, now);
+	return RESEQ_READY;
+}
+
 /* reseq_arrive() for a packet of any flow, at any time. */
 enum reseq_verdict reseq_look_up(struct reseq_engine *engine, const struct reseq_rule *rule,
 				 const struct reseq_reading *reading, struct reseq_packet *packet,

@@ -9,14 +9,6 @@
 #include "state.h"
 #include "tcp.h"
 
-/* engine.c: for a packet that is not N, and for packet N while the fast path is closed. */
-enum reseq_verdict reseq_receive_other(struct reseq_engine *engine, struct reseq_flow *flow,
-				       const struct reseq_reading *reading,
-				       struct reseq_packet *packet, u64 now);
-enum reseq_verdict reseq_receive_next(struct reseq_engine *engine, struct reseq_flow *flow,
-				      const struct reseq_reading *reading,
-				      struct reseq_packet *packet, u64 now);
-
 static __always_inline bool reseq_is_next(const struct reseq_engine *engine,
 					  const struct reseq_flow *flow,
 					  const struct reseq_reading *reading)
@@ -46,19 +38,6 @@ static __always_inline void reseq_advance(struct reseq_engine *engine, struct re
 	flow->accepted_at = now;
 	flow_count(engine, flow, delivered, count);
 	reseq_ready_add(&engine->ready, packet);
-}
-
-static __always_inline enum reseq_verdict reseq_receive(struct reseq_engine *engine,
-							struct reseq_flow *flow,
-							const struct reseq_reading *reading,
-							struct reseq_packet *packet, u64 now)
-{
-	if (unlikely(!reseq_is_next(engine, flow, reading)))
-		return reseq_receive_other(engine, flow, reading, packet, now);
-	if (unlikely(!reseq_fast_path_is_open(flow, now)))
-		return reseq_receive_next(engine, flow, reading, packet, now);
-	reseq_advance(engine, flow, reading, packet, 1, now);
-	return RESEQ_READY;
 }
 
 #endif

@@ -4,7 +4,8 @@
  * fewer and more cautious than those that "measure" prints.
  */
 #include "advice/advice.h"
-#include "analysis/measurement.h"
+
+#include "analysis/measuring.h"
 
 /* A carrier with less than one packet in this many is incidental traffic. */
 #define BYSTANDER_SHARE 100

@@ -5,7 +5,6 @@
  */
 #include "analysis/detect.h"
 
-#include "analysis/leg.h"
 #include "core/moldudp64.h"
 #include "core/reading.h"
 #include "options/words.h"

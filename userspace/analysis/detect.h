@@ -98,6 +98,17 @@ static inline bool probe_is_unasked_tcp(const struct probe *probe)
 	return probe->guess && probe->rule.carrier->counts_bytes;
 }
 
+#define FIRST_EPHEMERAL_PORT 32768
+
+/* The port that will be the same next time: the destination, unless that is a client's. */
+static inline u16 lasting_port(u32 ports)
+{
+	u16 source = ports >> 16, destination = ports;
+
+	return destination >= FIRST_EPHEMERAL_PORT && source < FIRST_EPHEMERAL_PORT ? source :
+										      destination;
+}
+
 /* Whether either of @ports is in the @set. */
 static inline bool ports_among(const u64 *set, u32 ports)
 {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "analysis/flow.h"
 
+#include <stdlib.h>
+
 #include <math.h>
 
 /* This many duplicates in a row show that the paths are redundant. */
@@ -137,4 +139,11 @@ struct flow_identity flow_identity_of(const struct flow *flow)
 
 	flow_identify(&identity, flow->order.rule, &flow->name.key);
 	return identity;
+}
+
+void flow_free(struct flow *flow)
+{
+	paths_free(&flow->paths);
+	free(flow->legs);
+	free(flow);
 }

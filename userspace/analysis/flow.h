@@ -46,6 +46,7 @@ void flow_begin(struct flow *flow, struct reordering_memory *memory, u8 *path_of
 void flow_add(struct flow *flow, const struct leg *leg, const u8 *path_of_leg,
 	      const struct arrival *arrival, struct finding *finding);
 void flow_finish(struct flow *flow);
+void flow_free(struct flow *flow);
 
 /* The least T that discards nothing, and that lets any redundant leg fill a gap. */
 static inline u64 flow_timeout(const struct flow *flow)

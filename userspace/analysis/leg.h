@@ -60,15 +60,4 @@ struct reseq_path_id leg_path(const struct leg *leg, u8 path_by);
 /* "10.0.0.1:4000 > 10.0.0.2:5004 vlan 7" */
 struct flow_label leg_label(const struct leg *leg);
 
-#define FIRST_EPHEMERAL_PORT 32768
-
-/* The port that will be the same next time: the destination, unless that is a client's. */
-static inline u16 lasting_port(u32 ports)
-{
-	u16 source = ports >> 16, destination = ports;
-
-	return destination >= FIRST_EPHEMERAL_PORT && source < FIRST_EPHEMERAL_PORT ? source :
-										      destination;
-}
-
 #endif

@@ -17,9 +17,6 @@ struct measurement {
 	struct reordering_memory memory;
 };
 
-/* @by_id joins the legs that the key keeps apart. Even a failure leaves something to free. */
-int measurement_make(struct measurement *measurement, struct traffic *traffic, bool by_id,
-		     struct error *error);
 void measurement_free(struct measurement *measurement);
 
 /* Adds to the arrival what has been learnt about it and its leg, and returns it. */

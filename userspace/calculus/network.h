@@ -155,4 +155,17 @@ static inline double net_idle_slope(const struct net_port *port, const struct ne
 	return flow->priority < NET_MAX_CLASSES ? port->sharing.idle_slopes[flow->priority] : 0;
 }
 
+static inline const char *stop_name(const struct network *network, u32 stop)
+{
+	return network->nodes[network->stops[stop].node].name;
+}
+
+/* The name of the port that @stop feeds if it is a junction in front of one, or NULL. */
+static inline const char *port_after_junction(const struct network *network, u32 stop)
+{
+	const struct net_junction *junction = net_junction(network, &network->stops[stop]);
+
+	return junction && junction->port != NET_NONE ? network->ports[junction->port].name : NULL;
+}
+
 #endif

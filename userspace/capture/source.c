@@ -5,7 +5,7 @@
 
 #define PROGRESS_PACKETS 16384
 
-int source_begin(struct source *source, struct error *error)
+int source_begin(struct source *source, source_read_fn *read, struct error *error)
 {
 	int type = pcap_datalink(source->pcap);
 
@@ -17,6 +17,7 @@ int source_begin(struct source *source, struct error *error)
 		source_close(source);
 		return -1;
 	}
+	source->read = read;
 	source->progress = progress_start();
 	return 0;
 }
@@ -52,9 +53,7 @@ int source_next(struct source *source, struct captured *packet, struct error *er
 {
 	for (;; source->repeats++) {
 		struct pcap_pkthdr *header;
-		int result = source->live ?
-				     source_read_device(source, &header, &packet->data, error) :
-				     source_read_file(source, &header, &packet->data, error);
+		int result = source->read(source, &header, &packet->data, error);
 
 		if (result <= 0) {
 			progress_clear(&source->progress);

@@ -12,10 +12,17 @@
 #include "text/progress.h"
 #include "text/warnings.h"
 
+struct source;
+
+/* Reads the next packet from libpcap, and returns as source_next() does. */
+typedef int source_read_fn(struct source *source, struct pcap_pkthdr **header, const u8 **data,
+			   struct error *error);
+
 /* Must stay where it is while it is open. */
 struct source {
 	const char *name;
 	pcap_t *pcap;
+	source_read_fn *read;
 	struct link_layer link;
 
 	u64 packets; /* repeats included */
@@ -55,12 +62,8 @@ struct reseq_path_id source_device(const struct source *source, u32 interface);
 void source_add_warnings(const struct source *source, struct warnings *warnings);
 void source_close(struct source *source);
 
-/* For the two kinds of source. Their readers return as source_next() does. */
-int source_begin(struct source *source, struct error *error);
+/* For source_file.c and source_device.c */
+int source_begin(struct source *source, source_read_fn *read, struct error *error);
 void source_show_progress(struct source *source);
-int source_read_file(struct source *source, struct pcap_pkthdr **header, const u8 **data,
-		     struct error *error);
-int source_read_device(struct source *source, struct pcap_pkthdr **header, const u8 **data,
-		       struct error *error);
 
 #endif

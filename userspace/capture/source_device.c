@@ -50,6 +50,43 @@ static int activate(pcap_t *pcap)
 	return pcap_setnonblock(pcap, true, complaint);
 }
 
+static bool time_is_up(struct source *source)
+{
+	u64 now = monotonic_ns();
+
+	if (interrupted) {
+		interrupted = false;
+		source->stop_at = min(source->stop_at, now + LAST_BLOCK_WAIT);
+	}
+	if (now < source->stop_at)
+		return false;
+	sigaction(SIGINT, &usual_sigint, NULL);
+	sigaction(SIGTERM, &usual_sigterm, NULL);
+	return true;
+}
+
+static int read_device(struct source *source, struct pcap_pkthdr **header, const u8 **data,
+		       struct error *error)
+{
+	struct pollfd readable = { .fd = pcap_get_selectable_fd(source->pcap), .events = POLLIN };
+
+	while (!time_is_up(source)) {
+		int result = pcap_next_ex(source->pcap, header, data);
+
+		if (result == 1)
+			return 1;
+		if (result < 0 && !source->packets)
+			return explain_refusal(source, result, error);
+		if (result < 0) {
+			source->cut_off = true;
+			source->stop_at = 0;
+		}
+		source_show_progress(source);
+		poll(&readable, 1, BLOCK_TIMEOUT_MS);
+	}
+	return 0;
+}
+
 int source_open_device(struct source *source, const char *device, u64 duration, struct error *error)
 {
 	struct sigaction action = { .sa_handler = interrupt, .sa_flags = SA_RESTART };
@@ -70,42 +107,5 @@ int source_open_device(struct source *source, const char *device, u64 duration, 
 	}
 	if (duration && duration < U64_MAX / 2)
 		source->stop_at = monotonic_ns() + duration + LAST_BLOCK_WAIT;
-	return source_begin(source, error);
-}
-
-static bool time_is_up(struct source *source)
-{
-	u64 now = monotonic_ns();
-
-	if (interrupted) {
-		interrupted = false;
-		source->stop_at = min(source->stop_at, now + LAST_BLOCK_WAIT);
-	}
-	if (now < source->stop_at)
-		return false;
-	sigaction(SIGINT, &usual_sigint, NULL);
-	sigaction(SIGTERM, &usual_sigterm, NULL);
-	return true;
-}
-
-int source_read_device(struct source *source, struct pcap_pkthdr **header, const u8 **data,
-		       struct error *error)
-{
-	struct pollfd readable = { .fd = pcap_get_selectable_fd(source->pcap), .events = POLLIN };
-
-	while (!time_is_up(source)) {
-		int result = pcap_next_ex(source->pcap, header, data);
-
-		if (result == 1)
-			return 1;
-		if (result < 0 && !source->packets)
-			return explain_refusal(source, result, error);
-		if (result < 0) {
-			source->cut_off = true;
-			source->stop_at = 0;
-		}
-		source_show_progress(source);
-		poll(&readable, 1, BLOCK_TIMEOUT_MS);
-	}
-	return 0;
+	return source_begin(source, read_device, error);
 }

@@ -93,6 +93,38 @@ static int open_descriptor(struct source *source, const char *path, struct error
 	return fd;
 }
 
+/* libpcap wants all the interfaces of a pcapng file alike. */
+static const char *remedy_for(const char *fault)
+{
+	if (strstr(fault, "different from the snapshot length"))
+		return "; 'editcap -F pcap' evens that out";
+	if (strstr(fault, "different from the type"))
+		return "; capture on one interface, or on 'any'";
+	return "";
+}
+
+static int read_file(struct source *source, struct pcap_pkthdr **header, const u8 **data,
+		     struct error *error)
+{
+	int result = pcap_next_ex(source->pcap, header, data), code;
+	const char *fault;
+
+	if (result == 1) {
+		/* After a crash, a file may end in zeros where its data never reached the disk. */
+		source->cut_off = !(*header)->len && !(*header)->caplen && !(*header)->ts.tv_sec;
+		return !source->cut_off;
+	}
+	fault = stream_fault(source);
+	if (!fault && feof(pcap_file(source->pcap))) {
+		gzerror(source->file, &code);
+		source->cut_off = result == PCAP_ERROR || code == Z_BUF_ERROR;
+		return 0;
+	}
+	fault = fault ?: pcap_geterr(source->pcap);
+	return error_set(error, "cannot read %s after packet %llu: %s%s", source->name,
+			 source->packets, fault, remedy_for(fault));
+}
+
 int source_open_file(struct source *source, const char *path, struct error *error)
 {
 	cookie_io_functions_t functions = { .read = read_stream, .close = close_stream };
@@ -114,37 +146,5 @@ int source_open_file(struct source *source, const char *path, struct error *erro
 		pcapng_interfaces_free(&source->interfaces);
 		return -1;
 	}
-	return source_begin(source, error);
-}
-
-/* libpcap wants all the interfaces of a pcapng file alike. */
-static const char *remedy_for(const char *fault)
-{
-	if (strstr(fault, "different from the snapshot length"))
-		return "; 'editcap -F pcap' evens that out";
-	if (strstr(fault, "different from the type"))
-		return "; capture on one interface, or on 'any'";
-	return "";
-}
-
-int source_read_file(struct source *source, struct pcap_pkthdr **header, const u8 **data,
-		     struct error *error)
-{
-	int result = pcap_next_ex(source->pcap, header, data), code;
-	const char *fault;
-
-	if (result == 1) {
-		/* After a crash, a file may end in zeros where its data never reached the disk. */
-		source->cut_off = !(*header)->len && !(*header)->caplen && !(*header)->ts.tv_sec;
-		return !source->cut_off;
-	}
-	fault = stream_fault(source);
-	if (!fault && feof(pcap_file(source->pcap))) {
-		gzerror(source->file, &code);
-		source->cut_off = result == PCAP_ERROR || code == Z_BUF_ERROR;
-		return 0;
-	}
-	fault = fault ?: pcap_geterr(source->pcap);
-	return error_set(error, "cannot read %s after packet %llu: %s%s", source->name,
-			 source->packets, fault, remedy_for(fault));
+	return source_begin(source, read_file, error);
 }

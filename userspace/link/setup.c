@@ -180,7 +180,7 @@ static int check_module(struct transaction *transaction, const struct link_reque
 	if (!module_has_option(TCA_RESEQ_PACE))
 		return error_set(
 			error,
-			"the sch_reseq that is loaded is too old for --balance: reboot, or remove all rules and run 'modprobe -r sch_reseq'");
+			"the sch_reseq that is loaded is too old for --balance: " RELOAD_MODULE);
 	return 0;
 }
 

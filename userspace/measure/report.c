@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "analysis/measuring.h"
+
 static int make_view(struct view *view, struct traffic *traffic, bool by_id, struct error *error)
 {
 	return measurement_make(&view->measurement, traffic, by_id, error) ?:

@@ -81,7 +81,7 @@ u8 flower_variants(const struct selector *part)
 
 	for (int variant = 0; variant < FLOWER_VARIANTS; variant++)
 		variants |= is_needed(part, variant) << variant;
-	return selector_part_is_possible(part) ? variants : 0;
+	return selector_contradiction(part) ? 0 : variants;
 }
 
 u16 flower_protocol(const struct selector *part, int variant)

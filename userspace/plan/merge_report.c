@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Where the copies of a flow meet, as text and as JSON. */
+#include "plan/merge_report.h"
+
 #include "calculus/merge.h"
 #include "path/plan_json.h"
-#include "plan/network_report.h"
 #include "text/table.h"
 #include "text/units.h"
 

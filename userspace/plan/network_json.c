@@ -3,6 +3,8 @@
 
 #include "calculus/buffer.h"
 #include "plan/network_report.h"
+#include "plan/merge_report.h"
+#include "plan/release_report.h"
 
 static json_t *time_json(double ns)
 {

@@ -6,6 +6,8 @@
 #include "calculus/buffer.h"
 #include "text/table.h"
 #include "text/units.h"
+#include "plan/merge_report.h"
+#include "plan/release_report.h"
 
 bool network_needs_order(const struct network *network)
 {

@@ -28,31 +28,6 @@ bool network_needs_order(const struct network *network);
 /* Whether the flow may miss its deadline. If it has one and the bounds do not hold, it may. */
 bool misses_deadline(const struct analysis *analysis, const struct net_flow *flow);
 
-static inline const char *stop_name(const struct network *network, u32 stop)
-{
-	return network->nodes[network->stops[stop].node].name;
-}
-
-/* The name of the port that @stop feeds if it is a junction in front of one, or NULL. */
-static inline const char *port_after_junction(const struct network *network, u32 stop)
-{
-	const struct net_junction *junction = net_junction(network, &network->stops[stop]);
-
-	return junction && junction->port != NET_NONE ? network->ports[junction->port].name : NULL;
-}
-
-/* For a stop that buffer_holds_longer(). */
-json_t *release_json(const struct analysis *analysis, u32 stop);
-
-/* Prints nothing if there are no regulators and no path delays. */
-void releases_print(const struct analysis *analysis);
-
-/* For a stop that net_is_merge(). */
-json_t *merge_json(const struct analysis *analysis, u32 stop);
-
-/* Of one plan, or several of one network. Prints nothing if no copies meet. */
-void merges_print(const struct network_plan *const *plans, size_t count);
-
 void network_plan_print(const struct network_plan *plan, bool hops);
 json_t *network_plan_json(const struct network_plan *plan, bool hops);
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The regulators and path delays of a network, as text and as JSON. */
+#include "plan/release_report.h"
+
 #include "calculus/buffer.h"
 #include "path/plan_json.h"
-#include "plan/network_report.h"
 #include "text/table.h"
 #include "text/units.h"
 

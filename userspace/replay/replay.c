@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-#include "analysis/measurement.h"
 #include "core/reading.h"
+#include "analysis/measuring.h"
 
 /* Roughly what an sk_buff takes beyond its data, for a memory_limit. */
 #define SKB_OVERHEAD 768

@@ -51,8 +51,7 @@ static bool names_protocols(const struct selector *selector)
 	return selector->counts[SELECTOR_PROTO] || selector->counts[SELECTOR_PORT];
 }
 
-/* True too if either leaves the protocol open. */
-static bool share_protocol(const struct selector *a, const struct selector *b)
+bool selectors_share_protocol(const struct selector *a, const struct selector *b)
 {
 	if (!names_protocols(a) || !names_protocols(b))
 		return true;
@@ -62,16 +61,12 @@ static bool share_protocol(const struct selector *a, const struct selector *b)
 	return !a->counts[SELECTOR_PROTO] && selector_has_protocol(b, RESEQ_PROTO_UDP);
 }
 
-static const struct reseq_carrier *carrier_of(const struct reseq_options *options)
-{
-	return &reseq_carriers[reseq_option(options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE)];
-}
-
 void selector_take_ports(struct selector *selector, const struct reseq_options *options)
 {
 	struct reseq_port_range ports[TC_RESEQ_MAX_PORTS];
 	u32 count = reseq_options_ports(options, ports);
-	bool is_tcp = !strcmp(carrier_of(options)->name, "tcp");
+	u64 carrier = reseq_option(options, TCA_RESEQ_CARRIER, RESEQ_CARRIER_NONE);
+	bool is_tcp = reseq_carriers[carrier].counts_bytes;
 
 	selector_clear(selector, SELECTOR_PORT);
 	for (u32 i = 0; i < count; i++)
@@ -84,25 +79,11 @@ void selector_take_ports(struct selector *selector, const struct reseq_options *
 		return;
 	/* Ports are UDP's by default. Leave out "proto udp", so that each rule has one selector. */
 	if (is_tcp && !selector->counts[SELECTOR_PROTO])
-		selector_add_named(selector, "tcp");
+		selector_add(selector, SELECTOR_PROTO,
+			     &(union selector_item){ { RESEQ_PROTO_TCP } });
 	else if (!is_tcp && selector->counts[SELECTOR_PROTO] == 1 &&
 		 selector_has_protocol(selector, RESEQ_PROTO_UDP))
 		selector_clear(selector, SELECTOR_PROTO);
-}
-
-struct selector selector_of_options(const struct reseq_options *options)
-{
-	const char *carrier = carrier_of(options)->name;
-	struct selector selector = {};
-
-	/* ESP is recognised outside UDP too, whatever its port. */
-	if (strcmp(carrier, "esp"))
-		selector_take_ports(&selector, options);
-	/* For "gre" and the like, a rule with no selector keeps the name "all traffic". */
-	if (!strcmp(carrier, "tcp") || !strcmp(carrier, "macsec") || !strcmp(carrier, "sv") ||
-	    !strcmp(carrier, "goose"))
-		selector_add_named(&selector, carrier);
-	return selector;
 }
 
 u32 selector_part_count(const struct selector *selector)
@@ -141,8 +122,7 @@ u8 selector_ip_size(const struct selector *part)
 	return ip_size(part, SELECTOR_SRC) ?: ip_size(part, SELECTOR_DST);
 }
 
-/* Why no packet can match @part, or NULL. */
-static const char *contradiction(const struct selector *part)
+const char *selector_contradiction(const struct selector *part)
 {
 	u32 protocol = part->items[SELECTOR_PROTO]->number;
 	bool is_mpls = protocol == ETH_P_MPLS_UC || protocol == ETH_P_MPLS_MC;
@@ -158,63 +138,6 @@ static const char *contradiction(const struct selector *part)
 	if (protocol >= ETH_P_802_3_MIN && selector_ip_size(part))
 		return "a proto that is an EtherType goes with no IP address";
 	return NULL;
-}
-
-bool selector_part_is_possible(const struct selector *part)
-{
-	return !contradiction(part);
-}
-
-/* Where a carrier's packets are found, or NULL if that is not fixed. */
-static const char *home_protocol(const struct reseq_options *options)
-{
-	const struct reseq_carrier *carrier = carrier_of(options);
-	struct selector named = {};
-
-	if (reseq_option(options, TCA_RESEQ_RAW_BASE, carrier->base) == TC_RESEQ_BASE_UDP)
-		return "udp";
-	if (carrier->id_name && !strcmp(carrier->id_name, "label"))
-		return "mpls";
-	return selector_add_named(&named, carrier->name) ? carrier->name : NULL;
-}
-
-static int check_carrier(const struct selector *selector, const struct reseq_options *options,
-			 struct error *error)
-{
-	const char *carrier = carrier_of(options)->name, *name = home_protocol(options);
-	struct selector home = {};
-
-	if (!name)
-		return 0;
-	selector_add_named(&home, name);
-	if (!strcmp(carrier, "esp"))
-		selector_add_named(&home, "udp");
-	if (selector->counts[SELECTOR_LABEL] && strcmp(name, "mpls"))
-		return error_set(error, "seq %s is not read beneath an MPLS label", carrier);
-	if (selector->counts[SELECTOR_PROTO] && !share_protocol(selector, &home))
-		return error_set(error, "seq %s is found in proto %s, not in %s", carrier, name,
-				 selector_format_list(selector, SELECTOR_PROTO).text);
-	return 0;
-}
-
-int selector_check(const struct selector *selector, const struct reseq_options *options,
-		   struct error *error)
-{
-	u32 count = selector_part_count(selector);
-	const char *complaint = NULL;
-
-	if (count > TC_RESEQ_FILTER_MAX_COMBINATIONS)
-		return error_set(error, "the lists make %u combinations, and at most %d fit", count,
-				 TC_RESEQ_FILTER_MAX_COMBINATIONS);
-	/* Lists may mix IPv4 and IPv6, so one part that can match is enough. */
-	for (u32 i = 0; i < count; i++) {
-		struct selector part = selector_part(selector, i);
-
-		complaint = contradiction(&part);
-		if (!complaint)
-			return check_carrier(selector, options, error);
-	}
-	return error_set(error, "%s", complaint);
 }
 
 static u32 address_breadth(const struct selector *selector, enum selector_field field)
@@ -284,5 +207,5 @@ static bool share_port(const struct selector *a, const struct selector *b)
 
 bool selector_overlaps(const struct selector *a, const struct selector *b)
 {
-	return share_protocol(a, b) && share_port(a, b);
+	return selectors_share_protocol(a, b) && share_port(a, b);
 }

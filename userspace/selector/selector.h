@@ -84,23 +84,21 @@ bool selector_has_protocol(const struct selector *selector, u32 protocol);
 /* The ports of the option "port", in place of any others. For "seq tcp" they are TCP's. */
 void selector_take_ports(struct selector *selector, const struct reseq_options *options);
 
-/* What a rule takes by its own options, with no filter before it. */
-struct selector selector_of_options(const struct reseq_options *options);
-
-/* Fails if no packet can match it, or none of the carrier in @options, if they name one. */
-int selector_check(const struct selector *selector, const struct reseq_options *options,
-		   struct error *error);
-
 /* The selectors that have one item of each of its lists. Some may match no packet. */
 u32 selector_part_count(const struct selector *selector);
 struct selector selector_part(const struct selector *selector, u32 index);
-bool selector_part_is_possible(const struct selector *part);
+
+/* Why no packet can match @part, or NULL. */
+const char *selector_contradiction(const struct selector *part);
 
 /* The size of a part's IP addresses, or zero if it has none. */
 u8 selector_ip_size(const struct selector *part);
 
 /* Below 2^17, and lower for a selector that lies within another. */
 u32 selector_breadth(const struct selector *selector);
+
+/* True too if either leaves the protocol open. */
+bool selectors_share_protocol(const struct selector *a, const struct selector *b);
 
 /* False if their ports or protocols keep them apart. */
 bool selector_overlaps(const struct selector *a, const struct selector *b);
@@ -136,6 +134,15 @@ struct selector_text selector_format_list(const struct selector *selector,
 					  enum selector_field field);
 struct selector_text selector_format_item(const union selector_item *item,
 					  enum selector_field field);
+
+/* rule.c */
+
+/* What a rule takes by its own options, with no filter before it. */
+struct selector selector_of_options(const struct reseq_options *options);
+
+/* Fails if no packet can match it, or none of the carrier in @options, if they name one. */
+int selector_check(const struct selector *selector, const struct reseq_options *options,
+		   struct error *error);
 
 /* attributes.c: the payload of the classifier's TCA_OPTIONS */
 

@@ -77,7 +77,7 @@ static void choose_pace(const struct desired_state *desired, const struct traffi
 		reseq_option_set(options, TCA_RESEQ_PACE, DEFAULT_PACE);
 	} else if (wanted && !desired->rules.count) {
 		cli_warn(
-			"the sch_reseq that is loaded is too old to pace, so the end of a gap may overflow a socket: reboot, or remove all rules and run 'modprobe -r sch_reseq'");
+			"the sch_reseq that is loaded is too old to pace, so the end of a gap may overflow a socket: " RELOAD_MODULE);
 	}
 }
 

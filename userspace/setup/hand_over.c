@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The kernel releases all that a rule holds when the rule is deleted, and that burst can overflow
- * a socket. So the rule first gets a timeout of zero and "pace". It gives up its gaps, its flows
- * catch up, and packets that arrive meanwhile keep their place behind the held ones.
+ * Emptying a rule before it is deleted. The kernel would release all of its held packets at once,
+ * and that burst can overflow a socket. So the rule first gets a timeout of zero and "pace": it
+ * stops waiting for gaps, and releases its packets at a little above each flow's own rate.
  */
 #include "setup/hand_over.h"
 
@@ -12,7 +12,7 @@
 #include "netlink/marks.h"
 #include "setup/sizing.h"
 
-/* A flow catches up in four times the wait that it has had, so this covers a T of 2.5 s. */
+/* At 1.25 times its rate, a flow needs 4 T to catch up. These 10 s thus cover a T of 2.5 s. */
 #define POLLS		 1000
 #define POLL_INTERVAL_US 10000
 

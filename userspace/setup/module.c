@@ -70,7 +70,7 @@ static int too_old(const struct release *release, const char *lacking, struct er
 {
 	return error_set(
 		error,
-		"the sch_reseq that is loaded is release %s's, which has no '%s': reboot, or remove all rules and run 'modprobe -r sch_reseq'",
+		"the sch_reseq that is loaded is release %s's, which has no '%s': " RELOAD_MODULE,
 		release->name, lacking);
 }
 

@@ -5,6 +5,9 @@
 
 #include "netlink/classes.h"
 
+/* The remedy for a module that is too old. */
+#define RELOAD_MODULE "reboot, or remove all rules and run 'modprobe -r sch_reseq'"
+
 enum module_kind {
 	MODULE_WITH_HOOK,
 	MODULE_WITHOUT_HOOK, /* the kernel was built without netfilter's ingress */

@@ -38,14 +38,4 @@ static inline u64 late_discards(const struct hinter *hinter)
 	return late - min(late, FIGURE(&hinter->recent, LATE_PASSED));
 }
 
-/* rule_hints.c: what the rule has counted */
-void hint_at_counts(const struct hinter *hinter);
-
-/* redundancy_hints.c: faults that copies hide. The first returns whether it found one. */
-bool hint_at_talkers(const struct hinter *hinter);
-void hint_at_latent_errors(const struct hinter *hinter);
-
-/* path_hints.c: how its paths are now */
-void hint_at_paths(const struct hinter *hinter);
-
 #endif

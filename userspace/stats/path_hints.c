@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Hints about paths. While one path works, the failure of another shows in no other counter. */
+#include "stats/path_hints.h"
+
 #include "netlink/silence.h"
 #include "options/lists.h"
-#include "stats/hinter.h"
 
 /* Fewer waits than this may be chance. */
 #define MANY_TIMEOUTS 32

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Faults that look like ordinary duplicates, or that the other path's copies hide. */
+#include "stats/redundancy_hints.h"
+
 #include "netlink/silence.h"
 #include "options/lists.h"
-#include "stats/hinter.h"
 #include "stats/latent.h"
 
 /* A sender may send one number a few times on purpose, as RTP does for the end of a DTMF digit. */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From what a rule has counted to the likely cause, and to options that should cure it. */
+#include "stats/rule_hints.h"
+
 #include "core/carrier.h"
 #include "setup/sizing.h"
-#include "stats/hinter.h"
 
 #define SUM(hinter, name) FIGURE(&(hinter)->sum, name)
 

@@ -8,9 +8,6 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "topology/classes.h"
-#include "topology/junctions.h"
-#include "topology/routes.h"
 
 #define MAX_WARNINGS 10
 #define MAX_VALUE    1e15
@@ -20,50 +17,6 @@ const char *const label_names[LABEL_COUNT] = {
 	[LABEL_SEQ] = "seq", [LABEL_PORT] = "port", [LABEL_SRC] = "src",
 	[LABEL_DST] = "dst", [LABEL_VLAN] = "vlan",
 };
-
-void builder_start(struct builder *builder, const char *path)
-{
-	*builder = (struct builder){
-		.network = xcalloc(1, sizeof(struct network)),
-		.path = path,
-		.node_numbers = must_have(json_object()),
-		.flow_names = must_have(json_object()),
-		.regulators = must_have(json_object()),
-		.warned = must_have(json_object()),
-		.routes = routes_new(),
-		.flow_lists = must_have(json_array()),
-	};
-}
-
-int builder_finish(struct builder *builder, struct error *error)
-{
-	struct network *network = builder->network;
-	struct error warning;
-
-	if (!network->flow_count)
-		return error_set(error, "%s: the network has no flows", builder->path);
-	if (junction_check_names(builder, error))
-		return error_wrap(error, "%s", builder->path);
-	classes_finish(builder);
-	if (network->unmodelled_count) {
-		error_format(&warning, "%s: the bounds do not hold, since they leave out %s",
-			     builder->path, network->unmodelled[0]);
-		network_add_warning(network, warning.text);
-	}
-	return 0;
-}
-
-void builder_end(struct builder *builder)
-{
-	json_decref(builder->node_numbers);
-	json_decref(builder->flow_names);
-	json_decref(builder->warned);
-	json_decref(builder->regulators);
-	json_decref(builder->flow_lists);
-	routes_free(builder->routes);
-	free(builder->priorities.first);
-	free(builder->functions);
-}
 
 u32 table_get(const json_t *table, const char *key)
 {

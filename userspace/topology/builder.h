@@ -51,11 +51,6 @@ struct builder {
 /* The attribute or key of each label, the same in both formats. */
 extern const char *const label_names[LABEL_COUNT];
 
-/* Finish once the whole file is read. Ending leaves builder->network to the caller. */
-void builder_start(struct builder *builder, const char *path);
-int builder_finish(struct builder *builder, struct error *error);
-void builder_end(struct builder *builder);
-
 /* Looks up a table of numbers. Returns NET_NONE if @key is not there. */
 u32 table_get(const json_t *table, const char *key);
 void table_set(json_t *table, const char *key, u32 number);

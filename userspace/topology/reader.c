@@ -12,6 +12,54 @@
 #include "topology/builder.h"
 #include "topology/formats.h"
 #include "topology/saihu_values.h"
+#include "topology/classes.h"
+#include "topology/junctions.h"
+#include "topology/routes.h"
+
+static void builder_start(struct builder *builder, const char *path)
+{
+	*builder = (struct builder){
+		.network = xcalloc(1, sizeof(struct network)),
+		.path = path,
+		.node_numbers = must_have(json_object()),
+		.flow_names = must_have(json_object()),
+		.regulators = must_have(json_object()),
+		.warned = must_have(json_object()),
+		.routes = routes_new(),
+		.flow_lists = must_have(json_array()),
+	};
+}
+
+static int builder_finish(struct builder *builder, struct error *error)
+{
+	struct network *network = builder->network;
+	struct error warning;
+
+	if (!network->flow_count)
+		return error_set(error, "%s: the network has no flows", builder->path);
+	if (junction_check_names(builder, error))
+		return error_wrap(error, "%s", builder->path);
+	classes_finish(builder);
+	if (network->unmodelled_count) {
+		error_format(&warning, "%s: the bounds do not hold, since they leave out %s",
+			     builder->path, network->unmodelled[0]);
+		network_add_warning(network, warning.text);
+	}
+	return 0;
+}
+
+/* This leaves builder->network to the caller. */
+static void builder_end(struct builder *builder)
+{
+	json_decref(builder->node_numbers);
+	json_decref(builder->flow_names);
+	json_decref(builder->warned);
+	json_decref(builder->regulators);
+	json_decref(builder->flow_lists);
+	routes_free(builder->routes);
+	free(builder->priorities.first);
+	free(builder->functions);
+}
 
 static int parse_text(struct builder *builder, const struct text *text, struct error *error)
 {
