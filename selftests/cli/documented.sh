@@ -16,7 +16,7 @@ equal "no name is used twice" "$(grep -h '^\.\. test:' "${DOCUMENTED_PAGES[@]}" 
 for name in $(printf '%s\n' "${!documented[@]}" | sort); do
 	check "a test runs '$name'" grep -qE \
 		"(as_documented|apply_recipe|try)( .*)? $name( |$)|exec ..documented\[$name\]" \
-		"$TOP"/selftests/*/*.sh
+		"$TOP"/selftests/{*,install/guest}/*.sh
 	equal "and it can be pasted from the file" "$(bash -n <<<"${documented[$name]}" 2>&1)" ""
 done
 

@@ -37,7 +37,8 @@ new_system() {
 		#!/bin/sh
 		[ "\$*" = -r ] && [ ! -d /run/job ] && echo $2 || exec /bin/uname "\$@"
 	EOF
-	install -D -t "$system/opt/selftests/lib" "$TOP/selftests/lib/tap.sh"
+	install -D -t "$system/opt/selftests/lib" "$TOP"/selftests/lib/{tap,documented}.sh
+	cp -r "$TOP/Documentation" "$system/opt"
 	cp -r "$TOP/selftests/install/guest" "$system/opt/selftests"
 	cp "$TMP/readme.sh" "$system/opt"
 	move_in

@@ -1,11 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# run.sh [packages|dkms|plain]...: install as a new user would, boot, use it, and uninstall.
+# run.sh [packages|dkms|plain|guides]...: install as a new user would, boot, use it, and uninstall.
 #
 #   packages  the README's way, on a system that has no checkout
 #   dkms      "make install" from a clone
 #   plain     the same where there is no DKMS
+#   guides    each guide of the manual, with only the packages that it names
 #
 # The clone has the changes to tracked files too. This machine's own root is left alone.
 # shellcheck disable=SC2317 # check and defer call the functions
@@ -54,6 +55,34 @@ from_packages() {
 	leaves_nothing "packages: purging leaves nothing" "$TMP/before"
 }
 
+# install_lines GUIDE: the commands of its section "Install"
+install_lines() {
+	sed -n '/^Install$/,/^`Installing/s/^  //p' "$TOP/Documentation/guides/$1.rst"
+}
+
+# The first guide names no other package, so the other systems start as copies of its system.
+from_guides() {
+	local system=$system kernel guide first
+
+	must "guides: a system" new_system reader "$new"
+	kernel=$("$TOP/selftests/vm/fetch.sh" 6.12)
+	cp -rn "$kernel/lib/modules/$new/kernel" "$system/usr/lib/modules/$new"
+	must "guides: git clone" clone
+	must "guides: apt update" inside apt-get update
+	must "plan-and-bench: install" as_user "set -e; $(install_lines plan-and-bench)"
+	boot plan-and-bench plan_and_bench.sh 6.12
+	first=$system
+	for guide in bond-links redundant-stream bond-uplinks; do
+		overlay "$first" $guide
+		must "$guide: install" as_user "set -e; $(install_lines $guide | grep -vx 'make deb')"
+		if [[ $guide == bond-uplinks ]]; then
+			boot $guide bond_uplinks.sh --smp 6.12
+		else
+			boot $guide ${guide/-/_}.sh 6.12
+		fi
+	done
+}
+
 # from_source dkms|plain KERNEL
 from_source() {
 	must "$1: the libraries" documented 'scripts/deps.sh build'
@@ -85,16 +114,17 @@ read -r old new < <(find "$base/usr/lib/modules" -mindepth 1 -maxdepth 1 -printf
 must "a system to build on" new_system builder "$old"
 must "git clone" clone
 
-(($#)) || set -- packages dkms plain
+(($#)) || set -- packages guides dkms plain
 for way; do
 	case $way in
 	packages) from_packages ;;
+	guides) from_guides ;;
 	dkms) from_source dkms 6.12 ;;
 	plain)
 		must "plain: a system without DKMS" inside dpkg --purge dkms
 		from_source plain 6.1
 		;;
-	*) fail "$way is one of packages, dkms and plain" ;;
+	*) fail "$way is one of packages, guides, dkms and plain" ;;
 	esac
 done
 tap_done

@@ -1,45 +1,26 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# In a guest where reseq is installed: the units under systemd and udev. systemd is
-# the first process of a PID namespace, and runs this script again once it has booted.
+# In a guest where reseq is installed: the units under systemd and udev.
 # shellcheck disable=SC2317 # check calls the functions
-[[ -d /run/job ]] || { echo "This boots systemd, and is for a guest only" >&2 && exit 1; }
+# shellcheck source=systemd.sh
+source "$(dirname "$0")/systemd.sh"
 export PATH=/usr/local/bin:$PATH
 video='--seq rtp --port 5004 --timeout 5ms --buffer 64kB'
 
-boot_systemd() {
+prepare_and_boot() {
 	ip link add eth0 up type veth peer name br-lan
-	mkdir -p /etc/reseq /run/systemd/system
+	mkdir -p /etc/reseq
 	printf '# Video\n%s\n' "$video" | tee /etc/reseq/br-lan.conf >/etc/reseq/eth0.conf
 	systemctl --quiet --root=/ enable reseq@eth0 "reseq@$(systemd-escape br-lan)" reseq@absent
 	ip link add early type dummy
 	echo '--dev early --dev late --copy --timeout 9ms --buffer 64kB' >/etc/reseq/both.conf
 	systemctl --quiet --root=/ enable reseq-link@both
-	# Under emulation a first boot's chores take long, and so does announcing every device.
-	touch /etc/.updated /var/.updated
-	install -D -m 644 /dev/stdin /run/systemd/system/systemd-udev-trigger.service.d/net.conf <<-EOF
-		[Service]
-		ExecStart=
-		ExecStart=udevadm trigger --action=add --subsystem-match=net
-	EOF
-	cat >/run/systemd/system/selftest.service <<-EOF
-		[Unit]
-		# In place of multi-user.target, which this boot does without
-		Wants=$(cd /etc/systemd/system/multi-user.target.wants && echo reseq-link@*)
-		SuccessAction=exit-force
-		FailureAction=exit-force
-		[Service]
-		Type=exec
-		ExecStart=$0 booted
-		StandardOutput=file:/run/selftest.out
-	EOF
-	container=selftest unshare --pid --fork --mount-proc /lib/systemd/systemd --unit=selftest.service
-	cat /run/selftest.out
+	rerun_under_systemd
 }
 
 if (($# == 0)); then
-	boot_systemd
+	prepare_and_boot
 	exit
 fi
 
