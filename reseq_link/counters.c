@@ -37,7 +37,10 @@ struct reseq_counters {
 
 static unsigned int spare_tables_id;
 
-/* The most recently used comes first. There are never more than there once were links. */
+/*
+ * The tables of deleted links, with the latest first. Their number is at most that of the links
+ * that once existed together.
+ */
 static struct hlist_head *spare_tables(const struct net *net)
 {
 	return net_generic(net, spare_tables_id);
@@ -145,7 +148,7 @@ static struct reseq_counter *claim(struct reseq_counters *counters, u32 stream)
 	/* If the stream has been sharing, its numbers must not go back. */
 	atomic_set(&counter->next, atomic_read(&home->next));
 	WRITE_ONCE(counter->used_at, jiffies);
-	/* Whoever finds the counter finds it set. */
+	/* Another CPU that finds the counter by its stream must also see its number. */
 	smp_store_release(&counter->stream, stream);
 	return counter;
 }

@@ -121,7 +121,7 @@ static void link_get_stats(struct net_device *dev, struct rtnl_link_stats64 *sta
 	dev_fetch_sw_netstats(stats, dev->tstats);
 }
 
-/* The legs take every address already, but SIOCADDMULTI fails without this. */
+/* The legs are promiscuous, so this has nothing to do. SIOCADDMULTI fails without it. */
 static void link_set_rx_mode(struct net_device *dev)
 {
 }
@@ -287,7 +287,7 @@ static int link_fill_info(struct sk_buff *skb, const struct net_device *dev)
 	return orderer ? nla_put_u32(skb, IFLA_RESEQ_LINK_ANCHOR, orderer->anchor->ifindex) : 0;
 }
 
-/* A leg is announced as it joins, before it has a place. */
+/* The kernel announces a new leg before the link has given it a place. */
 static int leg_fill_info(struct sk_buff *skb, const struct net_device *dev,
 			 const struct net_device *leg)
 {

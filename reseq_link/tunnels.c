@@ -80,7 +80,7 @@ static struct reseq_path_mtu *make_route(void)
 	if (!path)
 		return NULL;
 	memset((u8 *)path + sizeof(path->dst), 0, sizeof(*path) - sizeof(path->dst));
-	/* No ICMP error is sent about a broadcast, so the tunnel's own stays unsent. */
+	/* Marking the route as broadcast keeps the tunnel from sending its own ICMP error. */
 	path->ipv4.rt_flags = RTCF_BROADCAST;
 	path->mtu = ETH_MAX_MTU;
 	path->expires = jiffies;
@@ -126,7 +126,7 @@ void reseq_tunnel_examine(struct reseq_link *link, struct reseq_leg *leg, struct
 	WRITE_ONCE(leg->tunnel, tunnel);
 	if (!tunnel || link->path_mtu)
 		return;
-	/* Senders that find the route find it ready. */
+	/* A sender on another CPU must not see the route before its fields are set. */
 	smp_store_release(&link->path_mtu, make_route());
 }
 

@@ -166,7 +166,7 @@ static void reseq_unbind_tcf(struct Qdisc *sch, unsigned long minor)
 	struct reseq_sched *q = qdisc_priv(sch);
 	unsigned long filters = filters_naming(q, minor);
 
-	/* Neither allocates, since the entry exists. */
+	/* Neither of these calls allocates memory, since the entry exists. */
 	if (filters > 1)
 		xa_store_bh(&q->bindings, minor, xa_mk_value(filters - 1), GFP_ATOMIC);
 	else

@@ -95,7 +95,7 @@ static inline void reseq_free_skb(struct sk_buff *skb, enum reseq_drop_reason re
 #define SKB_DROP_REASON_QUEUE_PURGE SKB_DROP_REASON_QDISC_DROP
 #endif
 
-/* While ingress had a function of its own, this one took no block. */
+/* On kernels that have tcf_classify_ingress(), tcf_classify() takes no block. */
 #ifdef HAVE_TCF_CLASSIFY_INGRESS
 static inline int reseq_tcf_classify(struct sk_buff *skb, const struct tcf_block *block,
 				     const struct tcf_proto *filters, struct tcf_result *result,

@@ -102,7 +102,7 @@ static bool has_ethernet_header(const struct sk_buff *skb)
 		return false;
 	if (likely(len == ETH_HLEN))
 		return true;
-	/* An ifb says Ethernet, whatever the device that a packet was redirected from. */
+	/* An ifb claims to be Ethernet even for packets from a device with no MAC header. */
 	return len > ETH_HLEN && !(skb_is_redirected(skb) && (skb->protocol == htons(ETH_P_IP) ||
 							      skb->protocol == htons(ETH_P_IPV6)));
 }
@@ -178,7 +178,10 @@ bool reseq_read_batch(struct sk_buff *skb, struct reseq_frame *frame, const stru
 	return true;
 }
 
-/* Returns the list of a batch's segments, and frees the batch; or NULL, and leaves it whole. */
+/*
+ * Returns the list of a batch's segments, and frees the batch. If that fails, it returns NULL and
+ * leaves the batch whole.
+ */
 struct sk_buff *reseq_split(struct sk_buff *skb, enum reseq_side side)
 {
 	struct sk_buff *segments;
@@ -225,7 +228,7 @@ int reseq_untag(struct sk_buff *skb, u32 offset, enum reseq_side side)
 	skb->protocol = eth_hdr(skb)->h_proto;
 	if (skb->ip_summed != CHECKSUM_PARTIAL)
 		skb_set_transport_header(skb, ETH_HLEN);
-	/* The hash could not see past the tag. */
+	/* The flow dissector stopped at the tag, so the packet's hash must be computed again. */
 	skb_clear_hash(skb);
 	skb->tc_index = RESEQ_UNTAGGED_INDEX;
 	return 0;

@@ -79,7 +79,7 @@ void reseq_instances_free(struct reseq_instances *instances)
 }
 
 /*
- * Each shard gets a share of "limit". A shard may use any memory that the others do not: see
+ * Each shard gets an equal share of "limit". The shards have one "memory_limit" together: see
  * ingress/shard.h.
  */
 static void apply_limits(struct Qdisc *sch)

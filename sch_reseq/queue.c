@@ -109,7 +109,9 @@ static noinline int enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
 	skb_list_walk_safe(segments, skb, next) {
 		enum reseq_fate fate = read_and_order(skb, sch, rule);
 
-		/* A segment that is still a batch could be split for ever. */
+		/*
+		 * If a segment is itself a batch, it passes unordered, so that the splitting ends.
+		 */
 		if (fate == RESEQ_FATE_SPLIT)
 			fate = reseq_pass_on(engine_of(sch), skb);
 		err = conclude(skb, sch, fate);

@@ -83,7 +83,7 @@ static void name_path_by_headers(struct reseq_record *record, const struct reseq
 	reseq_frame_init(&frame, skb->data, skb_headlen(skb), skb->len, skb);
 	if (skb_vlan_tag_present(skb))
 		frame.vlans[0] = skb_vlan_tag_get_id(skb);
-	/* A parked packet has no device to say what its link header is. */
+	/* A held packet has no skb->dev, so the length of its link header must show the type. */
 	if (skb_network_offset(skb) >= ETH_HLEN)
 		reseq_frame_start_ethernet(&frame);
 	else
@@ -182,7 +182,7 @@ static void trace_packet(struct reseq_engine *engine, const struct reseq_event *
 		record->reason = "limit: too many packets are waiting for the device";
 		trace_reseq_discard(record);
 	} else if (!event->now) {
-		/* Only reseq_purge() gives no time. */
+		/* The time is zero only for an event from reseq_purge(). */
 		record->reason = "reset: the queue was reset or deleted";
 		trace_reseq_discard(record);
 	} else if (event->type == RESEQ_EVENT_DISCARD) {

@@ -17,7 +17,10 @@
 #define GREETING_TIME  (300 * MS)
 #define PEER_BUSY_TIME (100 * MS)
 
-/* After this long without a report that fits, any is believed, so that a false one does no lasting harm. */
+/*
+ * If no report has fitted for this long, the next one is believed. A forged report can thus do no
+ * lasting harm.
+ */
 #define TRUST_TIME  (1200 * MS)
 #define PEER_MEMORY (3000 * MS)
 

@@ -57,7 +57,7 @@ static __always_inline const struct ethhdr *find_ethernet_header(const struct sk
 	    header + ETH_HLEN > skb_network_header(skb) ||
 	    header + ETH_HLEN > skb_tail_pointer(skb))
 		return NULL;
-	/* An ifb says Ethernet, whatever the device that a packet was redirected from. */
+	/* An ifb claims to be Ethernet even for packets from a device with no MAC header. */
 	if (unlikely(skb_network_offset(skb) > ETH_HLEN) && skb_is_redirected(skb) &&
 	    (skb->protocol == htons(ETH_P_IP) || skb->protocol == htons(ETH_P_IPV6)))
 		return NULL;

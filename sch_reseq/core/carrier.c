@@ -22,7 +22,10 @@ static bool read_nothing(const u8 *header, struct reseq_frame *frame, const stru
 static bool read_rtp(const u8 *rtp, struct reseq_frame *frame, const struct reseq_rule *rule,
 		     struct reseq_reading *reading)
 {
-	/* The version tells RTP from STUN, DTLS and ZRTP (RFC 7983), and this from RTCP (RFC 5761). */
+	/*
+	 * The version has told RTP from STUN, DTLS and ZRTP (RFC 7983). These types are RTCP (RFC
+	 * 5761).
+	 */
 	if (rtp[1] >= 192 && rtp[1] <= 223)
 		return false;
 	/* A fourth of all DNS messages begin as RTP does. */
@@ -77,7 +80,10 @@ static noinline void read_openvpn_epoch(struct reseq_frame *frame, u32 at, u32 w
 
 	if (!counter)
 		return;
-	/* Each epoch counts from 1. This puts it far enough behind the last to be a restart. */
+	/*
+	 * Each epoch counts from 1 again. Its offset puts the new numbers so far below the old ones
+	 * that they count as a restart.
+	 */
 	reading->number = (u32)(read_be32(counter) - (((word >> 16) - 1) << 24));
 	reading->other_number = word;
 	reading->flags = RESEQ_AMBIGUOUS;
@@ -207,7 +213,7 @@ static bool read_macsec(const u8 *tag, struct reseq_frame *frame, const struct r
 	sci = has_sci ? frame_read(frame, 6, 8) : frame_read_mac(frame, true);
 	if (!sci)
 		return false;
-	/* One that is left out is the source address and port 1. */
+	/* If the tag has no SCI, it consists of the source address and port 1. */
 	reading->key.id =
 		has_sci ? read_number(sci, 8, false) : read_number(sci, ETH_ALEN, false) << 16 | 1;
 	return true;
@@ -358,7 +364,7 @@ static noinline bool read_raw_fields(struct reseq_frame *frame, const struct res
 		reading->key.id = *value;
 	}
 	if (raw->step) {
-		/* A count that is too large for a span is no count, so the packet passes. */
+		/* If the count does not fit into a span, the packet passes unordered. */
 		*value = 1;
 		if ((raw->count.size && !frame_read_field(frame, &raw->count, value)) ||
 		    *value * raw->step > U16_MAX)

@@ -202,7 +202,7 @@ static noinline void end_probation(struct reseq_engine *engine, struct reseq_flo
 	apply(engine, flow, &move, now);
 }
 
-/* It runs as of the deadline, so that a late timer changes no result. */
+/* A timeout uses its deadline as the time, so that a late timer changes no result. */
 void reseq_timeout(struct reseq_engine *engine)
 {
 	struct reseq_flow *flow = reseq_timer_first(&engine->timers);

@@ -144,7 +144,7 @@ static __always_inline bool frame_read_field(struct reseq_frame *frame,
 	return true;
 }
 
-/* The source or the destination address of the Ethernet header, likewise. */
+/* The source or the destination address of the Ethernet header. It lasts until the next read. */
 static inline const u8 *frame_read_mac(struct reseq_frame *frame, bool source)
 {
 	/* The difference wraps, and so does the sum that undoes it. */

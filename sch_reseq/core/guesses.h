@@ -11,16 +11,22 @@
 
 #include "decision.h"
 
-/* So many random numbers show that a flow has no sequence, and so many rises that it has. */
+/*
+ * After this many random numbers, a flow passes unordered. After this many rising ones, it is
+ * ordered again.
+ */
 #define MAX_INVALID 4
 
-/* So many duplicates of a flow's only number show that its counter stands still. */
+/* This many duplicates of a flow's only number show that its counter stands still. */
 #define FIRST_DUPLICATES 4
 
 #define MAX_REPEATS  (TC_RESEQ_MAX_PATHS - 1)
 #define MAX_ADVANCES 63
 
-/* Loss and jitter do not silence a flow for so many mean intervals, or bunch so many packets. */
+/*
+ * Loss and jitter alone do not silence a flow for this many mean intervals, and do not make this
+ * many packets arrive together.
+ */
 #define LONG_RUN 16
 
 #define TICK_SHIFT 20 /* of previous_at */
@@ -103,7 +109,10 @@ static bool was_delivered_long_ago(const struct reseq_flow *flow, u64 behind)
 {
 	const struct reseq_counters *counters = &flow->counters;
 
-	/* That is certain if no number was missed, and likely where duplicates are usual. */
+	/*
+	 * It was certainly delivered if the flow has lost no number, and probably was if the flow
+	 * often has duplicates.
+	 */
 	return behind <= counters->delivered + min(counters->lost, counters->delivered) &&
 	       ((!counters->lost && !counters->restarts) || has_redundant_paths(flow));
 }
@@ -118,8 +127,9 @@ static bool was_delivered(const struct reseq_flow *flow, u64 number)
 }
 
 /*
- * Guess: a number that has just left alone is a duplicate, unless the flow has since counted up
- * to it. Stale packets leave in rising order, so the same goes for those just below a stale one.
+ * Guess: if a packet was delivered without moving N, the same number again is a duplicate, unless
+ * the flow has since counted up to it. Stale packets leave in rising order, so a number just below
+ * a stale one is a duplicate too.
  */
 static bool has_left_alone(const struct reseq_flow *flow, const struct reseq_arrival *arrival)
 {
@@ -172,7 +182,10 @@ static bool continues_probation(const struct reseq_flow *flow, u64 behind)
 				  min_t(s64, reseq_near(flow->rule), behind);
 }
 
-/* Guess: a packet that is far above all others may be a stray, which must not hurry them. */
+/*
+ * Guess: a packet that is far above all others may be a stray. It stays out of the buffer, where
+ * its deadline would end the wait of all packets below it.
+ */
 static bool may_be_stray(const struct reseq_flow *flow, struct reseq_packet *below,
 			 struct reseq_packet *packet)
 {
@@ -240,7 +253,10 @@ static bool came_by_one_path(const struct reseq_flow *flow, struct reseq_packet 
 	       advanced_within(flow, max(2 * mean_interval(flow), flow->pause * 3ULL / 2), now);
 }
 
-/* Guess: a restart need not wait if a start would not, and the old sequence has long ended. */
+/*
+ * Guess: a restart needs no probation if the rule does not wait at a start, and the old sequence
+ * has long been silent.
+ */
 static bool restarts_at_once(const struct reseq_flow *flow, const struct reseq_arrival *arrival)
 {
 	const struct reseq_rule *rule = flow->rule;

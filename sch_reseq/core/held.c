@@ -139,7 +139,10 @@ void reseq_held_insert(struct reseq_packet **held, struct reseq_packet *below,
 		inherit_deadline(packet, above);
 	else
 		(*held)->left = packet;
-	/* This takes a packet that has already waited elsewhere, or whose path has a short timeout. */
+	/*
+	 * A new packet is due before lower ones only if it has waited on probation, or if its path
+	 * has a short timeout.
+	 */
 	if (below && unlikely(is_due_after(below, packet)))
 		hurry(*held, below, packet);
 }

@@ -174,7 +174,7 @@ u8 reseq_options_path_by(const struct reseq_options *options);
 /* Each option by itself. Returns NULL, or what is wrong. */
 const char *reseq_options_check(const struct reseq_options *options);
 
-/* Lays @change over @options, less what @change makes meaningless. */
+/* Applies @change to @options, and resets the options that it makes meaningless. */
 void reseq_options_merge(struct reseq_options *options, const struct reseq_options *change);
 
 #endif

@@ -6,7 +6,10 @@
  */
 #include "paths.h"
 
-/* A period is as long as 802.1CB's test for latent errors, or longer until it can show 1%. */
+/*
+ * A period lasts for 2 s, as 802.1CB's test for latent errors does. In a slow flow it lasts until
+ * there are enough numbers to show a loss of 1%.
+ */
 #define SHORT_PERIOD   (2ULL * NSEC_PER_SEC)
 #define LONG_PERIOD    (10ULL * NSEC_PER_SEC)
 #define PERIOD_NUMBERS 1000
@@ -75,7 +78,10 @@ static struct reseq_path *find_path(struct reseq_paths *paths, const struct rese
 	return path;
 }
 
-/* Then it is the sender that gives no numbers, and sequence.c lets its packets pass. */
+/*
+ * If the number stands still on all paths, the sender gives no numbers and no transmitter is stuck.
+ * sequence.c then lets the packets pass.
+ */
 static bool all_stand_still(const struct reseq_paths *paths)
 {
 	for (u32 i = 0; i < paths->named_count; i++)
@@ -106,7 +112,10 @@ bool reseq_paths_note_repeat(struct reseq_paths *paths, const struct reseq_rule 
 	return true;
 }
 
-/* The recent figures are those of two periods. Only an arrival ends one, so they outlast a flow. */
+/*
+ * The recent figures cover two periods. Only an arrival ends a period, so the figures stay as they
+ * are once a flow stops.
+ */
 static void end_period_if_due(struct reseq_paths *paths, u64 lost, u64 now)
 {
 	u64 age = paths->period_at ? now - paths->period_at : U64_MAX;
@@ -136,7 +145,10 @@ static void count_brought(struct reseq_path *path, const struct reseq_arrival *a
 	path->recent[0].copies += arrival->outcome == RESEQ_IS_DUPLICATE ? span : 0;
 }
 
-/* An outage was plain to see while it lasted, and is over. So it is no part of the recent loss. */
+/*
+ * An outage is reported as a dead path while it lasts. Once it is over, it does not count as recent
+ * loss.
+ */
 static void count_missed(struct reseq_path *path, u64 numbers, u64 now)
 {
 	path->missed += numbers;
@@ -145,7 +157,7 @@ static void count_missed(struct reseq_path *path, u64 numbers, u64 now)
 	path->recent[0].missed += min_t(u64, numbers, U32_MAX - path->recent[0].missed);
 }
 
-/* For numbers that the path brings after all. */
+/* Corrects the count of missed numbers when the path brings some of them late. */
 static void uncount_missed(struct reseq_path *path, u32 numbers)
 {
 	struct reseq_path_tally *recent = &path->recent[!path->recent[0].missed];
@@ -321,7 +333,10 @@ bool reseq_paths_observe(struct reseq_paths *paths, const struct reseq_flow *flo
 		path->seen_at = arrival->now;
 	}
 	if (fault) {
-		/* While the paths reorder, trusting them would discard packets that T saves. */
+		/*
+		 * A path has reordered, so giving gaps up early would discard packets that a wait
+		 * of T saves.
+		 */
 		paths->faults++;
 		paths->trusted_from = arrival->now + rule->idle;
 	}

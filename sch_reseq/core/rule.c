@@ -39,7 +39,10 @@ static const char *init_raw(struct reseq_rule *rule, const struct reseq_options 
 		return "seq raw needs base, offset and bits";
 	raw->base = options->value[TCA_RESEQ_RAW_BASE];
 	raw->any_type = !reseq_option_given(options, TCA_RESEQ_RAW_TYPE);
-	/* Address lookups are left out: taken for duplicates, they would mute the link. */
+	/*
+	 * By default ARP and ICMPv6 are left out. If they were discarded as duplicates, the link
+	 * would stop working.
+	 */
 	raw->type = reseq_option(options, TCA_RESEQ_RAW_TYPE,
 				 raw->base == TC_RESEQ_BASE_ETH ? ETH_P_ARP : RESEQ_PROTO_ICMPV6);
 	init_field(&raw->number, options->value[TCA_RESEQ_RAW_OFFSET],
@@ -180,7 +183,10 @@ static const char *init_numbers(struct reseq_rule *rule, const struct reseq_opti
 		return "step must be at most a quarter of the numbers";
 	if (rule->max_number & (rule->max_number + 1))
 		rule->modulus = rule->max_number + 1;
-	/* Half of the numbers are ahead; of 64-bit ones a quarter, so that extended ones compare. */
+	/*
+	 * Half of all numbers count as ahead of N. For 64 bits it is a quarter, so that two
+	 * extended numbers can still be compared.
+	 */
 	rule->max_ahead = min((rule->max_number - 1) / 2 + 1, BIT_ULL(62));
 
 	if (rule->carrier->counts_bytes && rule->max_number != largest)

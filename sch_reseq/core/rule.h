@@ -62,7 +62,7 @@ struct reseq_rule {
 	bool observes_paths;   /* it has "paths", "path_by" or "adapt" */
 	bool renumbers;	       /* its carrier's counts go through renumber.c */
 	bool seeks_talkers;    /* see talkers.h */
-	bool needs_all_stages; /* no packet that is out of order may skip one: see engine.c */
+	bool needs_all_stages; /* see reseq_receive_other() */
 	bool times_release;    /* its packets go through release.c */
 	u16 id;		       /* the host's name for it */
 

@@ -79,7 +79,7 @@ static void begin_epoch(struct reseq_flow *flow, enum reseq_state state, u64 now
 	sequence->state = state;
 	sequence->lagging = false;
 	sequence->jump_span = 0;
-	/* The silence before it says nothing of the sender's pace. */
+	/* The silence before a restart is left out of the sender's mean interval. */
 	sequence->began_at += now - flow->accepted_at;
 	flow->accepted_at = now;
 }
@@ -104,7 +104,10 @@ static void start(struct reseq_flow *flow, const struct reseq_arrival *arrival,
 		ahead = reseq_distance(rule, rule->start_number, number);
 		waits = ahead > rule->max_ahead;
 	}
-	/* N begins many wraps on, so that lower numbers have the right remainder too. */
+	/*
+	 * N starts at a large multiple of the modulus, so that a lower number never falls below
+	 * zero.
+	 */
 	number += (u64)rule->modulus << 30;
 	flow->sequence.previous_at = 0;
 	begin_epoch(flow, waits ? RESEQ_STARTING : RESEQ_RUNNING, arrival->now);
@@ -135,7 +138,7 @@ static void join_buffer(struct reseq_flow *flow, u64 highest, struct reseq_move 
 
 static void remember_jump(struct reseq_flow *flow, struct reseq_packet *packet)
 {
-	/* A jump that awaits its confirmation matters more. */
+	/* The flow remembers only one number, and an unconfirmed jump has priority. */
 	if (flow->sequence.state == RESEQ_JUMPED)
 		return;
 	flow->sequence.jump = reseq_number(packet);
@@ -469,7 +472,10 @@ static enum reseq_route classify_far_behind(struct reseq_flow *flow, struct rese
 		return reseq_settle(arrival, RESEQ_IS_DUPLICATE);
 	}
 	if (may_wait(flow, arrival) && !restarts_at_once(flow, arrival)) {
-		/* A restart shows on every path, so it has all of T. */
+		/*
+		 * A restart shows on every path, so the packet waits for T and not for its path's
+		 * timeout.
+		 */
 		reseq_cb(packet)->has_expiry = false;
 		return put_on_probation(flow, below, packet);
 	}
@@ -523,8 +529,8 @@ static enum reseq_route classify_ahead(struct reseq_flow *flow, struct reseq_arr
 		vouched = reseq_near(flow->rule);
 	}
 	/*
-	 * The sequence must come very close to a packet on probation to vouch for it. If it is
-	 * a stray after all, its deadline cuts short the wait of all packets below it.
+	 * A packet on probation joins the buffer only once the sequence has come very close to it.
+	 * If it were a stray, its deadline would end the wait of all packets below it.
 	 */
 	if (sequence->probation) {
 		join_buffer(flow, number + vouched, move);

@@ -12,7 +12,10 @@
 #include "talkers.h"
 #include "timers.h"
 
-/* After the first two the engine has the packet. After the others the host discards it. */
+/*
+ * With the first two verdicts the engine keeps the packet. With the others, the host must discard
+ * it.
+ */
 enum reseq_verdict {
 	RESEQ_READY,
 	RESEQ_HELD,

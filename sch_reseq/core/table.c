@@ -29,8 +29,8 @@ static bool is_closed(const struct reseq_flow *flow)
 }
 
 /*
- * Rules differ in "idle", so the oldest flow need not be the first to become idle.
- * One that is not goes to the back, lest it hide the others.
+ * Rules differ in "idle", so the oldest flow need not be the first to become idle. If it is not
+ * idle, it moves to the back, so that the next search sees other flows.
  */
 static bool remove_an_idle_flow(struct reseq_table *table, u64 now)
 {

@@ -33,7 +33,10 @@ void reseq_ingress_advise(const struct reseq_ingress *ingress, const struct rese
 		NL_SET_ERR_MSG_MOD(
 			extack,
 			"GRO decrypts ESP before it can be ordered: run 'ethtool -K DEV gro off', or unload esp4_offload and esp6_offload");
-	/* The decrypted packets go through GRO again, which batches each device's apart. */
+	/*
+	 * The decrypted packets go through GRO again. It batches those of each device separately,
+	 * and so can reorder them.
+	 */
 	else if (ingress->hook_count > 1)
 		NL_SET_ERR_MSG_MOD(
 			extack,

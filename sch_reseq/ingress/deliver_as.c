@@ -43,7 +43,7 @@ static void find_transport(const struct reseq_frame *frame, struct fields *field
 	fields->end = fields->checksum + sizeof(__sum16);
 }
 
-/* A packet of another family than the address that has @size bytes has no fields. */
+/* @size is that of the new address. For a packet of another family, all fields are zero. */
 static struct fields find_fields(struct sk_buff *skb, u8 size)
 {
 	struct fields fields = { .end = skb_network_offset(skb) };
@@ -71,7 +71,7 @@ static __sum16 *transport_checksum(struct sk_buff *skb, const struct fields *fie
 {
 	__sum16 *checksum = (__sum16 *)(skb->data + fields->checksum);
 
-	/* In UDP, zero says that the sender made none. */
+	/* A UDP checksum of zero means that the sender computed none. */
 	if (fields->port && !*checksum && skb->ip_summed != CHECKSUM_PARTIAL)
 		return NULL;
 	return fields->checksum ? checksum : NULL;
@@ -90,7 +90,7 @@ static void set_address(struct sk_buff *skb, const struct fields *fields, __sum1
 			csum_replace4((__sum16 *)(skb->data + fields->ip_checksum), from, to);
 		if (checksum)
 			inet_proto_csum_replace4(checksum, skb, from, to, true);
-		/* Without a checksum in the IP header, the packet's sum changes too. */
+		/* IPv6 has no header checksum to offset the change, so skb->csum changes too. */
 		if (!fields->ip_checksum && skb->ip_summed == CHECKSUM_COMPLETE)
 			skb->csum = csum_add(csum_sub(skb->csum, (__force __wsum)from),
 					     (__force __wsum)to);
@@ -197,8 +197,9 @@ static struct net_device *ordered_device(const struct reseq_ingress *ingress, u3
 }
 
 /*
- * The device that @as names must get its own packets through this qdisc. Otherwise it would
- * get each packet twice, and from beneath one of ours a packet would come to the hook again.
+ * The device that @as names must be one of the qdisc's, or be stacked on one. Any other device
+ * would also receive its own copy of each packet. One beneath the qdisc's would send the packet
+ * through the hook again.
  */
 static struct net_device *named_device(const struct reseq_ingress *ingress,
 				       const struct sk_buff *skb, const struct reseq_endpoint *as)

@@ -39,7 +39,7 @@ static bool is_covered(struct net_device *dev, struct reseq_hook **hooks, u32 co
 	return false;
 }
 
-/* The hook lets everything pass until update() has seen it. */
+/* A new hook lets every packet pass until update() makes it active. */
 static struct reseq_hook *add_hook(struct Qdisc *sch, struct net_device *dev)
 {
 	struct reseq_hook *hook = kzalloc(sizeof(*hook), GFP_KERNEL_ACCOUNT);
@@ -272,7 +272,7 @@ void reseq_ingress_destroy(struct reseq_ingress *ingress)
 	reseq_hook_behind_ifb(ingress, false);
 	reseq_shards_stop(ingress);
 	reseq_shards_free(ingress);
-	/* The anchor may be an ifb, and go on to shape. */
+	/* If the anchor is an ifb, it may now be used as a shaper for another qdisc. */
 	update_ifb_hooks(net_of(ingress));
 	kvfree(ingress);
 }

@@ -22,7 +22,7 @@ static bool comes_from_ifb(const struct sk_buff *skb)
 #endif
 }
 
-/* IP has checked the header and made notes in the control block, and relies on both. */
+/* IP has already checked the header and filled its control block, so both must stay valid. */
 static unsigned int hook_within_ip(struct reseq_hook *hook, struct sk_buff *skb)
 {
 	u8 cb[sizeof(skb->cb)], header[sizeof(struct iphdr)];
@@ -82,7 +82,7 @@ int reseq_hook_behind_ifb(struct reseq_ingress *ingress, bool wanted)
 		nf_unregister_net_hook(net, &ingress->ifb_ops);
 	}
 	ingress->behind_ifb = wanted && !err;
-	/* After a failure too, since the hook for IPv4 may have been there for a moment. */
+	/* This also applies after a failure, since the hook for IPv4 may have run for a moment. */
 	if (!ingress->behind_ifb)
 		synchronize_net();
 	return err;

@@ -85,7 +85,7 @@ void reseq_link_detach(struct reseq_ingress *ingress)
 	WRITE_ONCE(ingress->link, NULL);
 }
 
-/* The qdisc is left with one device, which it has lost. */
+/* When the link is deleted, the qdisc counts it as one lost device. */
 static void link_is_going(struct reseq_orderer *orderer)
 {
 	struct reseq_ingress *ingress = container_of(orderer, struct reseq_ingress, orderer);

@@ -4,7 +4,10 @@
 
 #include "ingress.h"
 
-/* The most packets that a CPU delivers at a time. Other CPUs could else keep it busy for ever. */
+/*
+ * The most packets that a CPU delivers at a time. Without a limit, other CPUs could keep it busy
+ * for ever.
+ */
 #define RESEQ_QUOTA NAPI_POLL_WEIGHT
 
 /*
@@ -58,7 +61,10 @@ void reseq_shard_defer(struct reseq_shard *shard)
 	wake(shard, ktime_get_ns());
 }
 
-/* A parked packet has no reference to its device, which may have gone. A link outlasts its legs. */
+/*
+ * A packet that has waited has only the ifindex of its device, which may have gone. For a link's
+ * frame that does not matter, since the link delivers it.
+ */
 static void deliver_parked(struct reseq_shard *shard, struct sk_buff *skb)
 {
 	struct Qdisc *sch = shard->ingress->sch;

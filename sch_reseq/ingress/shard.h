@@ -65,7 +65,7 @@ static __always_inline void reseq_shard_leave(struct reseq_shard *shard, struct 
 {
 	struct reseq_instance *instance = shard->instance;
 
-	/* A packet that is first in line leaves within its own pass, and need not be parked. */
+	/* If no other packet is ahead of it, the packet is delivered before the hook returns. */
 	if (likely(shard->delivery == RESEQ_IDLE &&
 		   reseq_dequeue_if_first(&instance->engine, reseq_packet_of(skb)))) {
 		shard->delivery = RESEQ_DELIVERING;
