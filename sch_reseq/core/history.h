@@ -30,7 +30,7 @@ static inline void reseq_history_mark(struct reseq_history *history, u64 number,
 		count = RESEQ_HISTORY;
 	while (count) {
 		u32 first = number % 64, bits = min(count, 64 - (u64)first);
-		u64 mask = U64_MAX >> (64 - bits) << first;
+		u64 mask = U64_MAX >> (64 - bits) % 64 << first;
 		u64 *word = &history->missed[number % RESEQ_HISTORY / 64];
 
 		*word = missed ? *word | mask : *word & ~mask;

@@ -45,7 +45,7 @@ equal "and the whole stream arrives" "$socket" "$WHOLE_STREAM"
 lose_one_in 50
 start_capture rist-loss
 stream_by_rist
-check_retransmissions
+check_retransmissions "$resent"
 check_recipe "they make no flow of their own" flows 2
 discards_nothing "nothing is discarded"
 measure_finds rist-loss rist

@@ -46,7 +46,7 @@ check "and they leave in their flow" test "${total[delivered]}" -gt $((PACKETS *
 lose_one_in 50
 start_capture srt-loss
 stream_by_srt
-check_retransmissions
+check_retransmissions "$resent"
 discards_nothing "nothing is discarded"
 measure_finds srt-loss srt
 

@@ -55,10 +55,11 @@ links_lost() {
 		grep -oP '\(dropped \K[0-9]+' | awk '{ sum += $1 } END { print sum }'
 }
 
+# check_retransmissions COUNT
 # Retransmissions pass at once, ahead of the held packets. A receiver that discarded the packets
 # that they overtake, as TCP's does, would have to ask for more than the links have lost.
 check_retransmissions() {
-	local lost
+	local resent=$1 lost
 
 	lost=$(links_lost)
 	equal "on links that lose, retransmissions get through" "$socket" "$WHOLE_STREAM"
