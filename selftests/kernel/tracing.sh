@@ -55,7 +55,7 @@ fresh_qdisc "${RULE[@]}" packets 1 overflow flush
 traced '0:1 1:3 2:5'
 matches "a gap that is given up for room" "$events" 'give_up 2 buffer full, release 3 buffer full'
 
-fresh_qdisc "${RULE[@]}" regulate 800kbit 100
+fresh_qdisc "${RULE[@]}" regulate 16kbit 100
 traced '0:1..2'
 matches "a wait for a release time" "$events" 'hold 2 release time, release 2 release time$'
 
