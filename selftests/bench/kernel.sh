@@ -11,12 +11,12 @@ here=$(dirname "$(realpath "$0")")
 if [[ ! ${RESEQ_CLOCK:-} ]]; then
 	build=$here/../../build
 	(($# == 0)) || exec "$here/../vm/run.sh" 6.12 "$here/kernel.sh" "$@"
-	set -eo pipefail
 	"$here/../vm/run.sh" 6.12 "$here/kernel.sh" | tee "$build/cost.txt"
-	sed -nE '/^$/,/^Others/s/^(.*[^ ]) {2,}([0-9]+)( .*)?$/\2 \1/p' "$build/cost.txt" |
+	status=${PIPESTATUS[0]}
+	sed -nE '/^Others/q; /^$/,$s/^(.*[^ ]) {2,}([0-9]+)( .*)?$/\2 \1/p' "$build/cost.txt" |
 		"$build/selftests/tools/bar_chart" 'What a packet costs' 'instructions above pfifo' 4 \
 			>"$build/cost.svg"
-	exit
+	exit "$status"
 fi
 # shellcheck source=../lib/kernel.sh
 source "$here/../lib/kernel.sh"

@@ -32,6 +32,7 @@ as_documented uplinks-server server
 as_documented uplinks-router
 check "the server starts" ip netns exec server bash -e -c 'wg-quick up downlink0
 	wg-quick up downlink1; reseq link add wan --config /etc/reseq/wan.conf; /etc/reseq/wan.up'
+defer '((tap_failures == 0)) || journalctl -o cat -u reseq-link@wan -u "wg-quick@*"'
 as_documented uplinks-start
 
 for ((tries = 0; tries < 60; tries++)); do
