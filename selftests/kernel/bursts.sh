@@ -16,7 +16,8 @@ gets "without reseq, all but the lost packet arrive" 1499
 
 apply --timeout 50ms --buffer 1MB --start first --pace off
 receive packets=600 lose=10 10.0.1.2
-check "unpaced, the end of a gap overflows the socket" test "${got[received]}" -lt 500
+# Of the burst of 250, a default socket takes 92 packets on Linux 6.12, and 156 on 5.10.
+check "unpaced, the end of a gap overflows the socket" test "${got[received]}" -lt 550
 note "it got ${got[received]} of 599"
 said=$(reseq stats --dev in1 | tr -s ' \n' ' ')
 matches "stats shows that burst, and names the remedy" "$said" 'largest burst 250.*--pace 1\.25'

@@ -36,10 +36,10 @@ defer '((tap_failures == 0)) || journalctl -o cat -u reseq-link@wan -u "wg-quick
 as_documented uplinks-start
 
 for ((tries = 0; tries < 60; tries++)); do
-	[[ ! $(reseq link show) =~ leg0\ +up.*leg1\ +up ]] || break
+	[[ ! $(reseq link show) =~ (leg[01]\ +up.*){2} ]] || break
 	sleep 1
 done
-matches "the router's units bring both legs up" "$(reseq link show)" 'leg0 +up.*leg1 +up'
+matches "the router's units bring both legs up" "$(reseq link show)" '(leg[01] +up.*){2}'
 matches "and route the Internet through the link" "$(ip route get 198.51.100.2)" 'dev wan'
 matches "over which the server answers" "$(bash -c ': </dev/tcp/10.9.0.1/9' 2>&1)" refused
 tap_done
