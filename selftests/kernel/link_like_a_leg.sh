@@ -207,14 +207,10 @@ head -c 100000 /dev/urandom >"$TMP/sent"
 make_tunnels 'gretap local 10.HERE.0.1 remote 10.THERE.0.1 key'
 compare "TCP finds the MTU of a gretap's path" whole transfer to
 compare "likewise in IPv6" whole transfer to6
-if modprobe -qa ip6_gre vxlan; then
-	make_tunnels 'ip6gretap local fd0HERE::1 remote fd0THERE::1 key'
-	compare "of an ip6gretap's" whole transfer to
-	make_tunnels 'vxlan local 10.HERE.0.1 remote 10.THERE.0.1 dstport 4789 df set id'
-	compare "of a VXLAN's that may not fragment" whole transfer to
-else
-	skip "of an ip6gretap's, and of a VXLAN's" "this kernel lacks those tunnels"
-fi
+make_tunnels 'ip6gretap local fd0HERE::1 remote fd0THERE::1 key'
+compare "of an ip6gretap's" whole transfer to
+make_tunnels 'vxlan local 10.HERE.0.1 remote 10.THERE.0.1 dstport 4789 df set id'
+compare "of a VXLAN's that may not fragment" whole transfer to
 make_tunnels 'gretap local 10.HERE.0.1 remote 10.THERE.0.1 tos inherit key'
 compare "and of a gretap's with tos inherit" whole transfer to6
 compare "which copies the DSCP" 'tos 0xb8' outer_tos 184

@@ -7,7 +7,6 @@ source "$(dirname "$(realpath "$0")")/../lib/testbench.sh"
 source "$TOP/selftests/lib/tcp.sh"
 
 need wg ethtool
-modprobe -q act_skbmod || skip_all "the bench sprays with the action skbmod, which this kernel lacks"
 
 # A window that the bench's queue can hold: with no loss, only reordering makes gaps.
 TRANSFER=(--bytes 500K --window 48K)
