@@ -33,7 +33,7 @@ equal "but no device or namespace that others can see" "$(host_state | sed '$d')
 { kill -KILL $! && wait $!; } 2>/dev/null
 check "and when it is killed, the qdisc goes too" wait_until host_is_as_before
 
-bench "$car" --slowdown 1 --duration 100ms
+bench_once "$car" --slowdown 1 --duration 100ms
 matches "a host that cannot keep the time scale is blamed, and the plan is not" \
 	"$status $said" '^[03] .*host is too'
 holds_that "no fault of the plan is claimed" "$(grep -cE 'exceeds|discarded' <<<"$said") == 0"

@@ -8,10 +8,10 @@ source "${BASH_SOURCE[0]%/*}/kernel.sh"
 
 declare -A got
 
-# bench ARGUMENT...: sets $status, $said, and ${got[FLOW NODE FIELD]} from the JSON. A destination
-# and a buffer at one node share their entries. Unlike jq, this starts at once in a guest.
+# bench_once ARGUMENT...: sets $status, $said, and ${got[FLOW NODE FIELD]} from the JSON. A
+# destination and a buffer at one node share their entries. Unlike jq, this starts at once in a guest.
 # shellcheck disable=SC2034 # for the tests
-bench() {
+bench_once() {
 	local key value flow='' node=''
 
 	reseq bench --json "$@" >"$TMP/bench.json" 2>"$TMP/bench.errors"
@@ -24,6 +24,15 @@ bench() {
 		?*) got[$flow $node $key]=$value ;;
 		esac
 	done <"$TMP/bench.json"
+}
+
+# bench ARGUMENT...: likewise, but repeats a run once if the bench calls it too noisy to judge.
+# Even on the instruction clock, the kernel's own background work can stall a run for 300 us or more.
+bench() {
+	bench_once "$@"
+	((status == 3)) || return 0
+	note "too noisy, and so repeated: reseq bench $*"
+	bench_once "$@"
 }
 
 # holds_that NAME CONDITION: an arithmetic one, shown with the last run's figures if it is false
