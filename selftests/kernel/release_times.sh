@@ -14,9 +14,13 @@ legs() {
 		tc -n sender -batch -
 }
 
-# The fast leg loses 1%, and later fails.
+# The fast leg loses its first packet and 1% of the others, and later fails.
 legs 'delay 1ms loss 1%' 'delay 6ms'
-LEGS=(--dev in1 --dev in2 "${RTP[@]}" --key id --start first "${FLOW[@]}" --copies
+tc -n sender -batch - <<-EOF
+	qdisc add dev out1 clsact
+	filter add dev out1 egress protocol ip u32 match u16 0 0xffff at 30 action drop
+EOF
+LEGS=(--dev in1 --dev in2 "${RTP[@]}" --key id --start 0 "${FLOW[@]}" --copies
 	--path in1=1ms..1.1ms --path in2=6ms..6.1ms)
 reseq apply "${LEGS[@]}" >/dev/null
 receive "${STREAM[@]}" fail=400 10.0.1.2 10.0.2.2
@@ -30,6 +34,7 @@ gets "so do equalized legs" 600
 note "their jitter is ${got[jitter]} us"
 check "with no more jitter than the plan's 100 us" test "${got[jitter]}" -le 100
 reseq remove --dev in1 --dev in2 >/dev/null
+tc -n sender qdisc del dev out1 clsact
 
 # The source sends one packet in each period, and the fabric takes from 1 to 9 ms.
 STREAM=(packets=600 period=1000 size=254)
