@@ -141,9 +141,13 @@ addresses=('address add 10.0.0.2/32 dev tunnel' 'address add fd00::2/128 dev tun
 new_host 'link add entry up group 1 type gre local 10.9.0.1 remote 10.9.0.2' \
 	'link add tunnel up group 1 type gre local 10.9.0.2 remote 10.9.0.1'
 watch tunnel
-# On Linux 5.10 these copies begin with the outer IP header, whose id differs from run to run.
-linux_since 6.1 || copies=(${has_dup:+sent:nft-ip})
-try "a tunnel" tunnel tunnel
+if linux_since 6.1; then
+	try "a tunnel" tunnel tunnel
+else
+	skip "a tunnel: XDP, tc and netdev chains" "they see the outer IP id, which differs between runs"
+	copies=(${has_dup:+sent:nft-ip})
+	has_xdp='' try "a tunnel" tunnel tunnel
+fi
 
 tc qdisc add dev anchor root reseq seq rtp port 5004 timeout 500ms buffer 64000 ingress tunnel
 equal "a capture on the anchor has Ethernet headers, though the tunnel has none" \
