@@ -119,11 +119,24 @@ give_addresses red 3
 give_addresses blue 4
 leg_network=3 link_network=4 compare "and in a VLAN" '1000 once, in order, some marked' marks to
 
+# shellcheck disable=SC2317 # wait_until calls it
+has_long_queue() {
+	[[ $(tc -n sender -s qdisc show dev eth0) =~ backlog\ [^\ ]+\ ([2-9][0-9]|[0-9]{3,})p ]]
+}
+
 # A bulk sender keeps about 40 ms of frames in the legs' queues.
 urgent_beside_bulk() {
-	receive_during ip netns exec sender bash -c "datagrams send $to 0 size=1200 port=9 >/dev/null &
-		sleep 0.05; datagrams send $to 20 period=2000 priority=6; kill \$!"
-	echo "$(outcome), $( ((got[median_us] < 2000)) && echo at once || echo late)"
+	local bulk
+
+	ip netns exec sender datagrams send "$to" 0 size=1200 port=9 >/dev/null &
+	bulk=$!
+	wait_until has_long_queue || echo -n 'no queue: '
+	send_to "$to" 20 period=2000 priority=6
+	kill $bulk
+	wait $bulk
+	sleep 0.1 # for the queues to drain
+	# The median alone cannot tell: the receiver waits only once it has seen the legs reorder.
+	echo "$(outcome), $( ((got[median_us] < 2000 && got[p99_us] < 20000)) && echo at once || echo late)"
 }
 
 MAP='num_tc 2 map 1 1 1 1 1 1 0 1 1 1 1 1 1 1 1 1 queues 1@0 1@1'
