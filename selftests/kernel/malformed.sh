@@ -16,18 +16,22 @@ EOF
 # Each round asks for a rule and for a filter. A module with no classifier refuses every filter.
 refused_anyway=0
 [[ ! ${RESEQ_QUEUE_ONLY:-} ]] || refused_anyway=$rounds
-fifth=$(((2 * rounds - refused_anyway) / 5))
+requests=$((2 * rounds - refused_anyway))
 
 read -r accepted explained unexplained frames < <(garble near 1 "$rounds")
 check "many requests are accepted, and many refused" \
-	test "$accepted" -gt $fifth -a $((explained - refused_anyway)) -gt $fifth
+	test "$accepted" -gt $((requests / 5)) -a $((explained - refused_anyway)) -gt $((requests / 5))
 equal "each refusal has a message" "$unexplained" 0
 read_totals near
 equal "each frame is in one counter" "$(conservation "$frames")" conserved
 check "and they reached most of the counters" \
 	test $((total[reordered] && total[duplicates] && total[restarts] && total[table_full])) = 1
-((refused_anyway)) || check "tc shows the filters that were accepted" \
-	grep -q 'reseq .*handle .*classid' <(tc filter show dev near parent 5:)
+name="tc shows the filters that were accepted"
+if [[ ${RESEQ_QUEUE_ONLY:-} ]]; then
+	skip "$name" "the module has no classifier"
+else
+	check "$name" grep -q 'reseq .*handle .*classid' <(tc filter show dev near parent 5:)
+fi
 
 tc -batch - <<-EOF
 	qdisc change dev near parent 1:2 reseq seq none
