@@ -119,6 +119,7 @@ give_addresses red 3
 give_addresses blue 4
 leg_network=3 link_network=4 compare "and in a VLAN" '1000 once, in order, some marked' marks to
 
+# Whether a qdisc on the sender's eth0 holds 20 frames or more.
 # shellcheck disable=SC2317 # wait_until calls it
 has_long_queue() {
 	[[ $(tc -n sender -s qdisc show dev eth0) =~ backlog\ [^\ ]+\ ([2-9][0-9]|[0-9]{3,})p ]]
@@ -135,7 +136,8 @@ urgent_beside_bulk() {
 	kill $bulk
 	wait $bulk
 	sleep 0.1 # for the queues to drain
-	# The median alone cannot tell: the receiver waits only once it has seen the legs reorder.
+	# The receiver holds urgent frames only once it has seen the legs reorder. Half of them may
+	# have passed by then, so a low median does not show that none waited.
 	echo "$(outcome), $( ((got[median_us] < 2000 && got[p99_us] < 20000)) && echo at once || echo late)"
 }
 

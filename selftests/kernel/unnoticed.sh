@@ -144,7 +144,7 @@ watch tunnel
 if linux_since 6.1; then
 	try "a tunnel" tunnel tunnel
 else
-	skip "a tunnel: XDP, tc and netdev chains" "they see the outer IP id, which differs between runs"
+	skip "a tunnel: XDP, tc and netdev chains" "on this kernel they see the outer IP id, which varies"
 	copies=(${has_dup:+sent:nft-ip})
 	has_xdp='' try "a tunnel" tunnel tunnel
 fi

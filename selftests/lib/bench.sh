@@ -26,8 +26,9 @@ bench_once() {
 	done <"$TMP/bench.json"
 }
 
-# bench ARGUMENT...: likewise, but repeats a run once if the bench calls it too noisy to judge.
-# Even on the instruction clock, the kernel's own background work can stall a run for 300 us or more.
+# bench ARGUMENT...: like bench_once, but repeats the run once if reseq exits with 3, which says that
+# the host was too noisy to judge the plan. Even on the instruction clock, a guest sometimes stalls
+# for 300 us or more. The cause of those stalls is not known.
 bench() {
 	bench_once "$@"
 	((status == 3)) || return 0
