@@ -6,6 +6,9 @@
 # memory, in the test's own mount namespace, and end with it.
 # shellcheck disable=SC2154 # run.sh sets base, and tap.sh the counts
 
+# The PATH in a private system, whether it is entered or booted. "make install" uses /usr/local/bin.
+SYSTEM_PATH=/usr/local/bin:/usr/sbin:/usr/bin
+
 # overlay LOWER NAME: mount it as $system
 overlay() {
 	local top=$TMP/systems/$2
@@ -47,7 +50,7 @@ new_system() {
 # inside COMMAND...: as root. Nothing that it starts outlives it.
 inside() {
 	unshare --pid --fork --mount-proc="$system/proc" chroot "$system" \
-		env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin LC_ALL=C.UTF-8 "$@" </dev/null
+		env -i PATH="$SYSTEM_PATH" LC_ALL=C.UTF-8 "$@" </dev/null
 }
 
 # as_user LINE: as the user would type it, in ~/sch_reseq
@@ -81,8 +84,8 @@ leaves_nothing() {
 boot() {
 	local line plan=none seen=0 output=$TMP/guest.out failures=$tap_failures
 
-	"$TOP/selftests/vm/run.sh" --bare --root "$system" "${@:3}" "/opt/selftests/guest/$2" \
-		>"$output" 2>&1
+	"$TOP/selftests/vm/run.sh" --bare --root "$system" "${@:3}" \
+		env PATH="$SYSTEM_PATH" "/opt/selftests/guest/$2" >"$output" 2>&1
 	while IFS= read -r line; do
 		case $line in
 		'ok '*) pass "$1: ${line#ok * }" && ((++seen)) ;;

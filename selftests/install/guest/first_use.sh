@@ -10,8 +10,6 @@ source "$(dirname "$0")/../lib/tap.sh"
 [[ -d /run/job ]] || skip_all "this changes eth0, and is for a guest only"
 # iperf3 makes files. In /tmp the guest would wait for the host's disk, and its clock leap.
 export TMPDIR=$TMP
-# "make install" puts reseq there.
-PATH+=:/usr/local/bin
 
 # Prints the server's counts: "OUT-OF-ORDER LOST DATAGRAMS"
 stream() {

@@ -5,7 +5,6 @@
 # shellcheck disable=SC2317 # check calls the functions
 # shellcheck source=systemd.sh
 source "$(dirname "$0")/systemd.sh"
-export PATH=/usr/local/bin:$PATH
 video='--seq rtp --port 5004 --timeout 5ms --buffer 64kB'
 
 prepare_and_boot() {
